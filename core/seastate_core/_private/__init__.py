@@ -1,0 +1,1 @@
+"""The workings behind the public names. Plugins do not import from here."""

@@ -1,0 +1,74 @@
+"""The descriptions that plugins return from their hooks. Help and validation come from these."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import BaseModel
+
+from seastate_core._private.context import Context
+from seastate_core._private.location import Location
+from seastate_core._private.options import Options
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plugin:
+    name: str
+    """What users type: lower-case letters, digits, ``-`` and ``_``; two characters or more."""
+    summary: str
+    """One line."""
+    options: type[BaseModel] = Options
+    """The model of its keys. The function that does the work gets a validated instance."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reader(Plugin):
+    read: Callable[[Location, Any, Context], xr.Dataset]
+    """``read(location, options, context)`` gives a dataset in seastate's conventions."""
+    recognises: Callable[[Location], bool] | None = None
+    """A cheap test on the name and ``head``. Without one, users choose the plugin by name."""
+    fallback: bool = False
+    """Give way to any other plugin that recognises the location, as a general format should."""
+    needs_location: bool = True
+    """False where the options say everything, as for a model spectrum."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source(Reader):
+    """A reader of motion, of waves (which serves forecasts too), or of a stored result.
+
+    A format that holds several has one descriptor for each, under the same name.
+    """
+
+    role: Literal["motion", "waves", "result"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RaoProvider(Reader):
+    """An RAO from a file, from a formula, or from the job's other inputs."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimator(Plugin):
+    """A method that turns inputs into a result."""
+
+    needs: tuple[str, ...]
+    """The inputs that it cannot do without. ``"waves|forecast"`` means either."""
+    estimate: Callable[[Any, Context], xr.Dataset]
+    """``estimate(options, context)``. The result's ``columns`` attribute orders its table."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output(Plugin):
+    """A writer, chosen by the ending of ``--out``."""
+
+    suffixes: tuple[str, ...]
+    """Endings in lower case, with the dot."""
+    write: Callable[[xr.Dataset, Path, Any], None]
+    """``write(dataset, path, options)``. The path is a temporary one, moved into place after."""

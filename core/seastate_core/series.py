@@ -1,0 +1,126 @@
+"""Clean-up of measured series, on plain arrays with time along the last axis."""
+
+import numpy as np
+import xarray as xr
+
+from seastate_core._private.context import Context
+from seastate_core.conventions import (
+    TRANSLATIONS,
+    Array,
+    angle_between,
+    circular_mean,
+    lever_arms,
+)
+
+__all__ = ["HIGHPASS", "band_limit", "despike", "steady_heading", "to_origin", "yaw_from_heading"]
+
+HIGHPASS = 1 / 45  # Hz: below any wave, above the slow drift of a moored or DP vessel
+_BUTTERWORTH_ORDER = 6
+_SLOW_HEADING = 120.0  # s over which heading is averaged, to leave the yaw about it
+_MAD_TO_SIGMA = 1.4826
+
+
+def despike(values: Array) -> Array:
+    """One series with NaN for each lone sample that lies far from the rest and from its neighbours.
+
+    A large motion that lasts for more than a sample is real as far as we can tell, and stays.
+    """
+    if len(values) < 5:
+        return values
+    sample = values[:: max(len(values) // 500, 1)]
+    centre = np.median(sample)
+    sigma = _MAD_TO_SIGMA * np.median(np.abs(sample - centre)) or np.std(sample)
+    size = np.abs(values - centre)
+    far = np.flatnonzero(size > 8 * sigma)
+    if not len(far) or sigma == 0:
+        return values
+    padded = np.pad(size, 1, mode="reflect")
+    lone = far[np.maximum(padded[far], padded[far + 2]) < size[far] / 3]
+    values = values.copy()
+    values[lone] = np.nan
+    return values
+
+
+def steady_heading(heading: Array) -> Array:
+    """Headings with NaN for flicker: samples over 20° from the middle of the nine around them."""
+    if len(heading) < 9 or np.abs(angle_between(heading[1:], heading[:-1])).max() <= 20:
+        return heading
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(heading, 4, mode="reflect"), 9)
+    offsets = angle_between(around, circular_mean(around)[:, None])
+    return np.where(np.abs(offsets[:, 4] - np.median(offsets, axis=1)) > 20, np.nan, heading)
+
+
+def yaw_from_heading(heading: Array) -> Array:
+    """Yaw, with its slow part still in it. Heading turns clockwise and yaw anticlockwise."""
+    yaw = np.full(len(heading), np.nan)
+    known = np.flatnonzero(np.isfinite(heading))
+    known = known[np.isfinite(steady_heading(heading[known]))]
+    yaw[known] = -np.unwrap(heading[known], period=360.0)
+    return yaw
+
+
+def band_limit(values: Array, step: float, highpass: float = HIGHPASS, keep: int = 1) -> Array:
+    """Evenly sampled series without their slow mean, at every ``keep``-th sample.
+
+    A Butterworth high-pass gain is applied to the Fourier transform, so no phase is shifted, and
+    what the lower rate cannot hold is removed rather than aliased. ``step`` is in seconds.
+    """
+    count = values.shape[-1]
+    ramp = np.linspace(-1, 1, count)
+    values = values - values.mean(axis=-1, keepdims=True)
+    values = values - (values @ ramp / (ramp @ ramp))[..., None] * ramp
+    # Mirrored ends let the filter settle outside the record.
+    margin = min(count - 1, int(150 / step)) // keep * keep
+    short = _fast_length(-(-(count + 2 * margin) // keep))
+    pads = [(0, 0)] * (values.ndim - 1) + [(margin, short * keep - count - margin)]
+    transform = np.fft.rfft(np.pad(values, pads, mode="reflect"))[..., : short // 2 + 1]
+    if highpass > 0:
+        ratio = (np.arange(short // 2 + 1) / (short * keep * step * highpass)) ** _BUTTERWORTH_ORDER
+        transform *= ratio / np.hypot(1, ratio)
+    first = margin // keep
+    return np.fft.irfft(transform, short)[..., first : first - (-count // keep)] / keep
+
+
+def _fast_length(count: int) -> int:
+    """A length of at least ``count`` that has only small prime factors."""
+    return min(odd << (-(-count // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15, 25, 27, 45))
+
+
+def to_origin(
+    motion: xr.Dataset, point: tuple[float, float, float], context: Context
+) -> xr.Dataset:
+    """The motion of the RAO's origin, from that of a sensor at ``point``.
+
+    A translation that cannot be moved, for want of a rotation, keeps the sensor's place in its
+    ``point`` attribute. Estimators then move the RAO to the sensor instead.
+    """
+    rotations = {name: motion[name].values for name in ("roll", "pitch", "yaw") if name in motion}
+    if "yaw" not in rotations and "heading" in motion and {"surge", "sway"} & set(motion):
+        seconds = (motion["time"].values - motion["time"].values[0]) / np.timedelta64(1, "s")
+        rotations["yaw"] = _less_slow_mean(seconds, yaw_from_heading(motion["heading"].values))
+    motion = motion.copy()
+    moved = []
+    for dof in (dof for dof in TRANSLATIONS if dof in motion):
+        arms = {name: arm for name, arm in lever_arms(dof, point).items() if name != dof}
+        if missing := [name for name in arms if name not in rotations]:
+            motion[dof] = motion[dof].assign_attrs(point=list(point))
+            context.note(f"With no {' or '.join(missing)}, {dof} stays that of the sensor's place.")
+        else:
+            lever = sum(arm * rotations[name] for name, arm in arms.items())
+            motion[dof] = ("time", motion[dof].values - lever)
+            moved.append(dof)
+    if moved:
+        context.note(f"Moved from the sensor at {list(point)} to the origin: {', '.join(moved)}.")
+    return motion
+
+
+def _less_slow_mean(seconds: Array, values: Array) -> Array:
+    known = np.isfinite(values)
+    seconds, slow = seconds[known], values[known]
+    low, high = (np.searchsorted(seconds, seconds + half * _SLOW_HEADING) for half in (-0.5, 0.5))
+    for _ in range(2):  # twice, so that waves leak into the mean by a thousandth at most
+        sums = np.append(0.0, np.cumsum(slow))
+        slow = (sums[high] - sums[low]) / (high - low)
+    quick = values.copy()
+    quick[known] -= slow
+    return quick

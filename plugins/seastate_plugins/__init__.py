@@ -1,0 +1,1 @@
+"""The built-in plugins. Nothing here is public: each is reached by its entry point."""

@@ -1,0 +1,1 @@
+"""Methods that turn a job's inputs into a result."""

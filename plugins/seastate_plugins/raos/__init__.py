@@ -1,0 +1,1 @@
+"""Providers of RAOs: read from files, or in closed form."""

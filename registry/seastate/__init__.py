@@ -1,0 +1,38 @@
+"""Waves, RAOs and vessel motion: give any two and seastate finds the third."""
+
+from typing import TYPE_CHECKING, Any
+
+from seastate_core import InputError, JobError, SeastateError, SeastateWarning, ServiceError
+
+if TYPE_CHECKING:
+    from seastate._api import read, run
+
+    __version__: str
+
+__all__ = [
+    "InputError",
+    "JobError",
+    "SeastateError",
+    "SeastateWarning",
+    "ServiceError",
+    "__version__",
+    "read",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # On demand, so that `seastate --help` does not wait for NumPy and xarray.
+    if name in ("read", "run"):
+        from seastate import _api
+
+        return getattr(_api, name)
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("seastate-framework")
+    raise AttributeError(f"module 'seastate' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

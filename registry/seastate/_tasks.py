@@ -1,0 +1,120 @@
+"""The things that seastate does, for the command and the Python API alike."""
+
+from collections.abc import Callable, Iterable
+from os import PathLike
+from typing import Any
+
+import xarray as xr
+
+from seastate._catalogue import Catalogue
+from seastate._locate import kinds_held
+from seastate._provenance import stamp
+from seastate._request import ROLES, Request
+from seastate._runner import Runner
+from seastate._write import Destination
+from seastate_core import InputError, JobError, Location
+from seastate_core._private.errors import did_you_mean
+
+Warn = Callable[[str], None]
+
+
+def run_job(request: Request, plugins: Iterable[object], warn: Warn) -> dict[str, xr.Dataset]:
+    """Each estimator's result by its name, written where the request says."""
+    runner = Runner(request, Catalogue(plugins, warn), warn)
+    planned = runner.plan()
+    destinations = [
+        Destination(out, planned, request.keys["output"], runner.catalogue)
+        for out in request.named["output"]
+    ]
+    if request.keys["output"] and not destinations:
+        raise JobError("an output key is set, but the job has no output. Add --out FILE.")
+    for destination in destinations:
+        destination.check(runner.files)
+    results = {name: runner.estimate(name, options) for name, options in planned.items()}
+    runner.report_unused()
+    for destination in destinations:
+        destination.write(results, runner.files)
+    return results
+
+
+class Reading:
+    """One source on its own, outside a job."""
+
+    def __init__(
+        self, source: Any, request: Request, plugins: Iterable[object], warn: Warn
+    ) -> None:
+        self.sources = list(source) if isinstance(source, list | tuple) else [source]
+        self.runner = Runner(request, Catalogue(plugins, warn), warn)
+        self.label = "the dataset" if isinstance(source, xr.Dataset) else str(Location(str(source)))
+
+    def _candidates(self, role: str | None) -> list[str]:
+        keys = self.runner.request.keys
+        keyed = [section for section, its in keys.items() if its and section != "output"]
+        if role is not None and role not in (*ROLES, "result"):
+            raise JobError(f"{role} is not a role. {did_you_mean(role, (*ROLES, 'result'))}")
+        if not self.sources:
+            raise JobError("there is nothing to read: the list of sources is empty.")
+        if role is not None:
+            held = [role]
+        elif isinstance(first := self.sources[0], xr.Dataset):
+            names = {*map(str, first.variables)}
+            waves = names & {"efth", "hs", "hs_sea", "hs_swell"}
+            held = ["rao" if "dof" in names else "waves" if waves else "motion"]
+        else:
+            held = kinds_held(first, self.runner.catalogue)
+            if "forecast" in keyed:
+                held = ["forecast" if kind == "waves" else kind for kind in held]
+        if stray := [section for section in keyed if section not in held]:
+            key = next(iter(keys[stray[0]]))
+            raise JobError(
+                f"{stray[0]}.{key} does not apply, because {self.label} is read as "
+                f"{' and '.join(held)}. Did you mean {held[0]}.{key}?"
+            )
+        return sorted(held, key=lambda kind: kind not in keyed)
+
+    def every(self, role: str | None = None) -> dict[str, xr.Dataset]:
+        """What the source holds, by role. A role that fails is an error only if all do."""
+        found, refusals = {}, {}
+        for each in self._candidates(role):
+            # Unless it is asked for as waves, a source with several forecasts keeps them all.
+            self.runner.add(each, self.sources, every_issue=role is None)
+            try:
+                dataset = self.runner.load(each)
+            except InputError as error:
+                if self.runner.request.keys.get(each):
+                    raise
+                refusals[each] = error
+                continue
+            found[each] = self._stamped(each, dataset)
+        if not found:
+            raise next(iter(refusals.values()))
+        unread = [f"It is not read as {each}: {error}" for each, error in refusals.items()]
+        return {
+            each: dataset.assign_attrs(
+                notes="\n".join([*dataset.attrs["notes"].splitlines(), *unread])
+            )
+            for each, dataset in found.items()
+        }
+
+    def _stamped(self, role: str, dataset: xr.Dataset) -> xr.Dataset:
+        if role == "result":
+            return dataset
+        return dataset.assign_attrs(stamp(*self.runner.provenance({role})))
+
+    def one(self, role: str | None, choosing: str) -> xr.Dataset:
+        """The source in one role. ``choosing`` shows the caller's way to name a role."""
+        found = self.every(role)
+        keyed = [each for each in found if self.runner.request.keys.get(each)]
+        roles = keyed or (["result"] if "result" in found else list(found))
+        if len(roles) > 1:
+            choices = " or ".join(choosing.format(each) for each in roles)
+            raise JobError(f"{self.label} holds {' and '.join(roles)}. Choose with {choices}.")
+        return found[roles[0]]
+
+    def convert(self, out: str | PathLike[str], role: str | None) -> xr.Dataset:
+        keys = self.runner.request.keys["output"]
+        destination = Destination(out, ["converted"], keys, self.runner.catalogue)
+        destination.check([])
+        dataset = self.one(role, "--as {}")
+        destination.write({"converted": dataset}, self.runner.files)
+        return dataset

@@ -1,0 +1,170 @@
+"""The ``seastate`` command. Each command imports what it needs, so that help is quick."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import seastate
+from seastate_core import SeastateError
+
+app = typer.Typer(
+    help="Waves, RAOs and vessel motion: give any two and seastate finds the third.",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+Src = Annotated[
+    str, typer.Argument(metavar="SRC", help="A file, folder, glob or URL; NAME; or NAME:LOCATION.")
+]
+Sets = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="A job-wide key, or ROLE.OPTION. May repeat."),
+]
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE.py", help="Load a plugin from a file. May repeat."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"seastate {seastate.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    job: Annotated[
+        Path | None, typer.Argument(metavar="JOB.toml", help="A job file. Flags override it.")
+    ] = None,
+    motion: Annotated[
+        list[str] | None, typer.Option(metavar="SRC", help="Measured motion.")
+    ] = None,
+    waves: Annotated[list[str] | None, typer.Option(metavar="SRC", help="The waves.")] = None,
+    forecast: Annotated[
+        list[str] | None, typer.Option(metavar="SRC", help="Forecast waves.")
+    ] = None,
+    rao: Annotated[list[str] | None, typer.Option(metavar="SRC", help="The vessel's RAO.")] = None,
+    estimator: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Default: follows from the inputs.")
+    ] = None,
+    sets: Sets = None,
+    out: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE", help="A .nc, .csv or .json file; a folder for several estimators."
+        ),
+    ] = None,
+    as_json: Json = False,
+    plugin: Plugins = None,
+) -> None:
+    """Find what the inputs leave open: the motion, the sea or the RAO.
+
+    SRC is a file, folder, glob or URL, recognised by its content; or NAME or NAME:LOCATION to
+    choose the plugin. Each input flag may repeat.
+
+    \b
+    How the crane tip will move:
+      seastate run --waves buoy.DIRSPEC --rao hull.4 --set heading=200 \\
+                   --set "points.crane=[60,20,15]"
+    The sea around the vessel:
+      seastate run --motion mru.csv --rao hull.4 --out sea.nc
+    """
+    from seastate._keys import nested
+    from seastate._request import compose
+    from seastate._tasks import run_job
+    from seastate.cli import display
+
+    flags = {"motion": motion, "waves": waves, "forecast": forecast, "rao": rao}
+    request = compose(job, flags | {"estimator": estimator, "output": out}, nested(sets or []))
+    display.results(run_job(request, plugin or [], display.warn), as_json)
+
+
+@app.command()
+def inspect(source: Src, sets: Sets = None, as_json: Json = False, plugin: Plugins = None) -> None:
+    """Show what a source is, what it holds, and what was assumed or skipped.
+
+    \b
+      seastate inspect hull.4 --set rao.ulen=100
+    """
+    from seastate._keys import nested
+    from seastate._request import compose
+    from seastate._tasks import Reading
+    from seastate.cli import display
+
+    reading = Reading(source, compose(None, {}, nested(sets or [])), plugin or [], display.warn)
+    display.contents(reading.label, reading.every(), as_json)
+
+
+@app.command()
+def convert(
+    source: Src,
+    out: Annotated[str, typer.Argument(metavar="OUT", help="A .nc, .csv or .json file.")],
+    role: Annotated[
+        str | None,
+        typer.Option("--as", metavar="ROLE", help="motion, waves, forecast, rao or result."),
+    ] = None,
+    sets: Sets = None,
+    plugin: Plugins = None,
+) -> None:
+    """Write any input as netCDF or CSV, in seastate's conventions.
+
+    \b
+      seastate convert buoy.log spectra.nc --as waves
+    """
+    from seastate._keys import nested
+    from seastate._request import compose
+    from seastate._tasks import Reading
+    from seastate.cli import display
+
+    reading = Reading(source, compose(None, {}, nested(sets or [])), plugin or [], display.warn)
+    display.notes([reading.convert(out, role)])
+
+
+@app.command()
+def plugins(
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="One plugin.")] = None,
+    as_json: Json = False,
+    plugin: Plugins = None,
+) -> None:
+    """List what is installed, or one plugin's options.
+
+    \b
+      seastate plugins barge
+    """
+    from seastate._catalogue import Catalogue
+    from seastate.cli import display
+
+    display.plugins(Catalogue(plugin or [], display.warn), name, as_json)
+
+
+def main() -> None:
+    """A refusal is one message and its exit status. Only a bug shows a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # ° and γ, on a console that lacks them
+            stream.reconfigure(errors="replace")
+    try:
+        try:
+            app(prog_name="seastate", windows_expand_args=False)
+        finally:
+            sys.stdout.flush()
+    except SeastateError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

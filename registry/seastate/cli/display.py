@@ -1,0 +1,194 @@
+"""What the commands print: results on standard output, notes and warnings on standard error."""
+
+import json
+import re
+import sys
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from shutil import get_terminal_size
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seastate._catalogue import KINDS, Catalogue
+from seastate._describe import describe, describe_plugin
+from seastate_core import JobError
+from seastate_core._private.errors import did_you_mean
+from seastate_core.results import iso_times, real_valued, to_document, to_table
+
+MOST_ROWS = 60
+MOST_NOTES = 20
+_SHORT_UNITS = {"degree": "deg", " s-1": "/s", " s-2": "/s²"}
+
+
+def _safe(text: object) -> str:
+    """Text from a file must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", str(text))
+
+
+def _unit(unit: str) -> str:
+    for long, short in _SHORT_UNITS.items():
+        unit = unit.replace(long, short)
+    return "" if unit == "1" else unit
+
+
+def _cell(value: Any) -> str:
+    if value is None or (isinstance(value, float) and np.isnan(value)):
+        return "-"
+    if isinstance(value, float):
+        size = abs(value)
+        decimals = (
+            2 if size < 5e-5 else 4 if size < 0.01 else 3 if size < 1 else 2 if size < 100 else 1
+        )
+        return f"{value:.{decimals}f}"
+    return _safe(value)
+
+
+def _table(heads: Sequence[Sequence[str]], rows: Sequence[Sequence[Any]], indent: str = "") -> None:
+    """Columns as wide as they need, so that no number is ever cut or folded."""
+    numeric = [any(isinstance(row[i], int | float) for row in rows) for i in range(len(heads[0]))]
+    cells = [[_cell(value) for value in row] for row in (*filter(any, heads), *rows)]
+    widths = [max(len(row[i]) for row in cells) for i in range(len(numeric))]
+    for row in cells:
+        aligned = zip(row, widths, numeric, strict=True)
+        line = "  ".join(
+            cell.rjust(width) if right else cell.ljust(width) for cell, width, right in aligned
+        )
+        print((indent + line).rstrip())
+
+
+def _wrapped(lead: str, text: str) -> None:
+    width = max(min(get_terminal_size((100, 24)).columns, 110), len(lead) + 30)
+    print(
+        textwrap.fill(
+            _safe(text),
+            width,
+            initial_indent=lead,
+            subsequent_indent=" " * len(lead),
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        or lead
+    )
+
+
+def _json(document: object) -> None:
+    print(json.dumps(document, indent=1, allow_nan=False))
+
+
+def warn(text: str) -> None:
+    print(f"warning: {_safe(text)}", file=sys.stderr)
+
+
+def notes(datasets: Iterable[xr.Dataset]) -> None:
+    every = list(
+        dict.fromkeys(line for one in datasets for line in one.attrs["notes"].splitlines())
+    )
+    if len(every) > MOST_NOTES:
+        left_out = f"({len(every) - MOST_NOTES} more are in --json and in a netCDF result)"
+        every[MOST_NOTES // 2 : -MOST_NOTES // 2] = [left_out]
+    for note in every:
+        print(f"note: {_safe(note)}", file=sys.stderr)
+
+
+def results(by_name: Mapping[str, xr.Dataset], as_json: bool) -> None:
+    notes(by_name.values())
+    if as_json:
+        documents = {name: to_document(result) for name, result in by_name.items()}
+        _json(documents if len(documents) > 1 else documents.popitem()[1])
+        return
+    for name, result in by_name.items():
+        if len(by_name) > 1:
+            print(f"\n{name}")
+        table, variables = to_table(result), real_valued(result).variables
+        count, half = len(table), MOST_ROWS // 2
+        if count > MOST_ROWS:
+            table = table.iloc[np.r_[:half, count - half : count]]
+        columns = []
+        for column in table:
+            values = table[column].to_numpy()
+            if values.dtype.kind == "M":
+                values = np.char.replace(iso_times(values), "T", " ")
+                values = np.char.rstrip(values, "Z")
+            columns.append([_unit(v) if column == "unit" else v for v in values.tolist()])
+        units = [
+            "UTC"
+            if table[column].dtype.kind == "M"
+            else _unit(variables[column].attrs.get("units", ""))
+            if column in variables
+            else ""
+            for column in table
+        ]
+        rows = [list(row) for row in zip(*columns, strict=True)]
+        if count > MOST_ROWS:
+            rows.insert(half, ["..."] + [""] * (len(units) - 1))
+        _table([list(table), units], rows)
+        if count > MOST_ROWS:
+            print(
+                f"{count - MOST_ROWS} of {count} rows are not shown: use --out FILE.csv or --json."
+            )
+
+
+def contents(source: str, by_role: Mapping[str, xr.Dataset], as_json: bool) -> None:
+    held = [describe(role, dataset) for role, dataset in by_role.items()]
+    if as_json:
+        _json({"source": source, "holds": held})
+        return
+    for index, about in enumerate(held):
+        print(
+            "\n" * bool(index)
+            + f"{_safe(source)}: {about.pop('role')}, read by {about.pop('plugin')}"
+        )
+        variables, said = about.pop("variables"), about.pop("notes")
+        del about["warnings"]
+        for key, value in about.items():
+            if isinstance(value, dict):
+                unit = _unit(value.get("units", ""))
+                value = f"{value['count']}, from {value['min']} to {value['max']} {unit}"
+            _wrapped(f"  {key:<15} ", str(value))
+        keys = ["count", "mean", "std", "min", "max"]
+        rows = [[name, _unit(its["units"]), *map(its.get, keys)] for name, its in variables.items()]
+        print()
+        _table([["", "unit", *keys]], rows, indent="  ")
+        print(
+            "\n  Assumed, skipped or repaired:" if said else "\n  Nothing was assumed or skipped."
+        )
+        for note in said:
+            _wrapped("  - ", note)
+
+
+def plugins(catalogue: Catalogue, name: str | None, as_json: bool) -> None:
+    entries = [e for kind in KINDS for e in catalogue.of(kind) if name in (None, e.plugin.name)]
+    if name and not entries:
+        known = (entry.plugin.name for entry in catalogue.entries)
+        raise JobError(f"there is no plugin named {name}. {did_you_mean(name, known)}")
+    if as_json:
+        _json([describe_plugin(entry) for entry in entries])
+    elif name:
+        for about in map(describe_plugin, entries):
+            print(f"{name}: {KINDS[about['kind']]}, from {about['origin']}")
+            _wrapped("  ", about["summary"])
+            if "needs" in about:
+                print(f"  Needs: {', '.join(about['needs']).replace('|', ' or ')}")
+            print()
+            for option in about["options"] + about["shared_options"]:
+                _wrapped(f"  {option['key']:<24} ", option_help(option))
+            print()
+    else:
+        for kind, title in KINDS.items():
+            print(f"{title[0].upper()}{title[1:]}s")
+            for entry in sorted(catalogue.of(kind), key=lambda entry: entry.plugin.name):
+                _wrapped(f"  {entry.plugin.name:<12} ", entry.plugin.summary)
+        print("\n`seastate plugins NAME` shows one plugin's options.")
+
+
+def option_help(option: Mapping[str, Any]) -> str:
+    words = [option["description"]]
+    if option["choices"]:
+        words.append(f"One of: {', '.join(map(str, option['choices']))}.")
+    if option["required"]:
+        words.append("Required.")
+    elif option["default"] not in (None, [], {}, ""):
+        words.append(f"Default: {json.dumps(option['default']).strip(chr(34))}.")
+    return " ".join(words).strip()

@@ -1,0 +1,46 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+SHARED = Path(__file__).parents[2] / "shared" / "data"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real files, which lies beside the checkout."""
+    if not SHARED.is_dir():
+        pytest.skip("the real files in ../shared/data are absent")
+    return SHARED
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Run the command in this process. It gives returncode, stdout and stderr."""
+    from seastate.cli import main
+
+    def call(*arguments):
+        arguments = [os.fspath(argument) for argument in arguments]
+        monkeypatch.setattr(sys, "argv", ["seastate", *arguments])
+        capsys.readouterr()
+        try:
+            main()
+            status = 0
+        except SystemExit as stop:
+            status = stop.code or 0
+        return subprocess.CompletedProcess(arguments, status, *capsys.readouterr())
+
+    return call
