@@ -9,8 +9,9 @@ import xarray as xr
 
 from seastate_core import Context, InputError, Location
 from seastate_core.conventions import Array
+from seastate_plugins.sources.triaxys import bands
 
-_TITLE = re.compile(r"^[ \t\"]*TRIAXYS\s+BUOY\s+(DATA\s+)?REPORT.*", re.IGNORECASE | re.MULTILINE)
+_TITLE = re.compile(r"^[ \t]*TRIAXYS +BUOY +(DATA +)?REPORT.*", re.IGNORECASE | re.MULTILINE)
 _POSITION = re.compile(r"\b(\d\d)([0-5]\d\.\d+)([NS]) ?(\d{3})([0-5]\d\.\d+)([EW])")
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _DATE = re.compile(
@@ -83,11 +84,6 @@ class Report:
 def _parse(location: Location) -> Report:
     text = location.read_text().upper()
     titles = list(_TITLE.finditer(text))
-    if not titles:
-        raise InputError(
-            f"{location} has neither the title TRIAXYS BUOY DATA REPORT nor $TSP sentences. "
-            "Check that it is a TRIAXYS file."
-        )
     if len(titles) > 1:
         raise InputError(f"{location} holds {len(titles)} reports. Give each in a file of its own.")
     header: dict[str, str] = {}
@@ -99,7 +95,7 @@ def _parse(location: Location) -> Report:
             if rows or (not equals and _ROW.match(words[0])):
                 rows.append((number, words))
             elif equals:
-                header[" ".join(key.partition("(")[0].split())] = " ".join(value.split())
+                header[" ".join(re.sub(r"\(\w*\)", "", key).split())] = " ".join(value.split())
     return Report(location, titles[0][0], header, rows)
 
 
@@ -154,30 +150,45 @@ def _directional(report: Report, context: Context) -> xr.DataArray:
     return xr.DataArray(efth, [("freq", freq), ("dir", np.arange(distinct) * 360 / distinct)])
 
 
-def _non_directional(report: Report) -> xr.DataArray:
-    freq = report.frequencies()
-    listed, density = report.table(2).T
+def _by_frequency(report: Report, columns: int) -> tuple[xr.DataArray, Array]:
+    """The 1-D spectrum, and the rows less their first column, the frequency."""
+    freq, table = report.frequencies(), report.table(columns)
+    listed = table[:, 0]
     if (astray := np.abs(listed - freq) > 0.3 * (freq[1] - freq[0])).any():
         row = int(astray.argmax())
         raise InputError(
             f"{report.location}, line {report.rows[row][0]}: the frequency is {listed[row]:g} Hz, "
             f"where the header's start and spacing give {freq[row]:g} Hz. {_AGAIN}"
         )
-    return xr.DataArray(density, [("freq", freq)])
+    return xr.DataArray(table[:, 1], [("freq", freq)]), table[:, 1:]
+
+
+def _mean_direction(report: Report, context: Context) -> xr.DataArray:
+    efth, rows = _by_frequency(report, 4)
+    dm = report.number("S WEIGHTED MEAN WAVE DIRECTION", 0, 360)
+    if not bands.sound(rows, dm, report.number("S WEIGHTED MEAN SPREADING WIDTH", 0, 90)):
+        raise InputError(
+            f"{report.location} has directions and spreads that do not give the means in its header. "
+            "Give the DIRSPEC or NONDIRSPEC file of the same record."
+        )
+    context.note(f"{bands.SPREAD_NOTE} The energy where it gives none is left out.")
+    return bands.directional(efth, rows[:, 1], rows[:, 2])
 
 
 def read(location: Location, context: Context) -> xr.Dataset:
     """One report's spectrum, with magnetic directions."""
     report = _parse(location)
-    kind = report.text("TYPE")
+    kind = report.header.get("TYPE", "WAVE or another summary")
     if kind == "DIRECTIONAL SPECTRUM":
         efth = _directional(report, context)
     elif re.fullmatch(r"NON[- ]?DIRECTIONAL SPECTRUM", kind):
-        efth = _non_directional(report)
+        efth, _ = _by_frequency(report, 2)
+    elif kind == "MEAN DIRECTION":
+        efth = _mean_direction(report, context)
     else:
         raise InputError(
             f"{location} is a TRIAXYS report of the type {kind[:60]}, which seastate does not read. "
-            "Give the DIRSPEC or NONDIRSPEC file of the same record."
+            "Give the DIRSPEC, NONDIRSPEC or MEANDIR files alone, as in '*.DIRSPEC'."
         )
     efth = efth.expand_dims(time=[_time(report, context)])
     return xr.Dataset({"efth": efth}, attrs=_position(report.title))

@@ -1,0 +1,170 @@
+"""DF038: directional spectra.
+
+After its time a record has the 1-D spectrum, the 2-D spectrum direction by direction, and then, if
+the header says so, a status, the heading with its spread, and the position.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from seastate_core import Context, InputError, Location
+from seastate_core.conventions import Array
+from seastate_core.spectra import regrid_direction
+from seastate_plugins.sources.miros.options import MirosOptions
+from seastate_plugins.sources.miros.sections import Sections, Unusable, bad_status, numbers
+
+_MISFIT = 0.05  # of the variance, between the 2-D spectrum's sums and the 1-D spectrum
+_TURNING = 15.0  # degrees of heading spread, beyond which the average is smeared over several bins
+_POSITION = re.compile(r"(\d\d)([0-5]\d\.\d+),([NS]) (\d{3})([0-5]\d\.\d+),([EW])")
+
+
+class Record(NamedTuple):
+    efth: Array
+    """Over frequency and the file's direction bins, per degree."""
+    unit: str
+    heading: float
+    """The file's, or NaN."""
+    heading_spread: float
+    position: str
+
+
+def _per_degree(density: Array, efth: Array) -> tuple[Array, str]:
+    """The 2-D spectrum in the unit that makes it sum to the 1-D one. The file names no unit."""
+    step = 360.0 / efth.shape[1]
+    summed = efth.sum(axis=1) * step
+    for unit, factor in (("degree", 1.0), ("radian", np.pi / 180), ("direction bin", 1 / step)):
+        if np.abs(summed * factor - density).sum() <= _MISFIT * density.sum():
+            return efth * factor, unit
+    raise Unusable("has a 2-D spectrum that does not sum to its 1-D spectrum")
+
+
+@dataclass(frozen=True)
+class Layout:
+    frequencies: int
+    directions: int
+    has_status: bool
+    has_heading: bool
+    has_position: bool
+    needs_heading: bool
+    options: MirosOptions
+    context: Context
+
+    def parse(self, words: list[str]) -> Record:
+        count = self.frequencies * (self.directions + 1)
+        expected = count + self.has_status + 2 * (self.has_heading + self.has_position)
+        if len(words) != expected:
+            raise Unusable(f"lacks the header's {expected} fields, and is cut or damaged")
+        if self.has_status and words[count][0] not in map(str.upper, self.options.status):
+            raise bad_status(words[count][0], self.context)
+        values = numbers(words[:count]).reshape(-1, self.frequencies)
+        if not ((values >= 0) & (values < 1e6)).all():
+            raise Unusable("has densities that are missing, negative or impossibly large")
+        rest = words[count + self.has_status :]
+        heading, spread = (
+            float(word) if self.has_heading and re.fullmatch(r"\d+\.?\d*", word) else np.nan
+            for word in [*rest, "", ""][:2]
+        )
+        heading = heading if heading <= 360 else np.nan
+        if self.needs_heading and np.isnan(heading):
+            raise Unusable("has no valid heading, which --set heading=DEGREES would supply")
+        return Record(*_per_degree(values[0], values[1:].T), heading, spread, " ".join(rest[-2:]))
+
+
+def _offset(file: Sections, options: MirosOptions, context: Context) -> float:
+    """What turns a bin's angle into where waves come from, relative to the heading or north."""
+    offset = options.offset
+    if offset is None and (offset := file.number("Direction_Offset", -360.0, 360.0)):
+        context.warn(
+            f"its Direction_Offset of {offset:g}° is added to its directions, a rule that no real "
+            "file has confirmed. Compare the mean direction with the radar's own Dmt, and if they "
+            f"differ give --set {context.role}.offset=DEGREES."
+        )
+    if file.choice("Direction_Convention", "APPROACHING", "RECEDING") == "APPROACHING":
+        return offset
+    context.note("The file gives where waves go to (Receding), which is turned by 180°.")
+    return offset + 180.0
+
+
+def _headings(records: list[Record], context: Context) -> Array:
+    headings = np.array([record.heading for record in records])
+    if (missing := np.isnan(headings)).any():
+        headings[missing] = context.job.heading
+        context.note(
+            f"{missing.sum()} spectra relative to the bow have no heading, and are turned to true "
+            f"north by the job's, {context.job.heading:g}°."
+        )
+    if not missing.all():
+        context.note("Spectra relative to the bow are turned to true north by the file's heading.")
+    if turning := sum(record.heading_spread > _TURNING for record in records):
+        context.warn(
+            f"the heading varied by over {_TURNING:g}° during {turning} records. Their directions "
+            "are less sure, and their spread may be too wide."
+        )
+    return headings
+
+
+def _true_spectra(efth: Array, turns: Array, context: Context) -> tuple[Array, Array]:
+    """Spectra on the first record's own true directions, so that it is not smeared, and those."""
+    bins = np.arange(efth.shape[-1]) * 360.0 / efth.shape[-1]
+    common = np.sort((bins + turns[0]) % 360.0)
+    for turn in np.unique(turns):
+        efth[turns == turn] = regrid_direction(efth[turns == turn], bins + turn % 360.0, common)
+    steps = (turns - turns[0]) / bins[1]
+    if shared := np.count_nonzero(np.abs(steps - np.round(steps)) > 1e-6):
+        context.note(
+            f"{shared} spectra with other headings are put on the first one's directions, keeping "
+            "their energy and mean direction."
+        )
+    return efth, common
+
+
+def _position(records: list[Record]) -> dict[str, float]:
+    """The first record's."""
+    if not (match := _POSITION.fullmatch(records[0].position)):
+        return {}
+    north, east = (int(match[at]) + float(match[at + 1]) / 60 for at in (1, 4))
+    return {
+        "latitude": north if match[3] == "N" else -north,
+        "longitude": east if match[6] == "E" else -east,
+    }
+
+
+def read(location: Location, options: MirosOptions, context: Context) -> xr.Dataset:
+    file = Sections(location)
+    relative = file.choice("Direction_Relative_To", "HEADING", "NORTH") == "HEADING"
+    layout = Layout(
+        frequencies=int(file.number("Number_Of_Frequencies", 3, 4096)),
+        directions=int(file.number("Number_Of_Directions", 4, 720)),
+        has_status=file.number("Number_Of_Status_Codes", 0, 999, default="0") > 0,
+        has_heading=file.choice("Heading", "YES", "NO", default="NO") == "YES",
+        has_position=file.choice("Position", "YES", "NO", default="NO") == "YES",
+        needs_heading=relative and context.job.heading is None,
+        options=options,
+        context=context,
+    )
+    if layout.needs_heading and not layout.has_heading:
+        raise InputError(
+            f"{location} gives directions relative to the heading, but not the heading. Give it "
+            "with --set heading=DEGREES."
+        )
+    start = file.number("Start_Frequency", 0.0, 1.0)
+    step = file.number("Frequency_Resolution", 1e-4, 0.1)
+    times, records = file.records(layout.parse, context)
+    for unit in sorted({record.unit for record in records} - {"degree"}):
+        context.note(
+            f"To sum to the 1-D spectra, 2-D spectra must be per {unit}, and are converted."
+        )
+    turns = np.full(len(records), _offset(file, options, context))
+    if relative:
+        turns += _headings(records, context)
+    efth, direction = _true_spectra(np.array([record.efth for record in records]), turns, context)
+    freq = np.round(start + step * np.arange(layout.frequencies), 9)
+    return xr.Dataset(
+        {"efth": (("time", "freq", "dir"), efth)},
+        {"time": times, "freq": freq, "dir": direction},
+        _position(records),
+    )
