@@ -1,0 +1,247 @@
+"""WAMIT's motion RAOs, from the .4 or the .out file. Its axes, headings and phases are ours."""
+
+import re
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+
+from seastate_core import Context, InputError, JobError, Location, Options, RaoProvider, hookimpl
+from seastate_core.conventions import DOFS, GRAVITY, ROTATIONS, Array
+from seastate_core.lengths import metres_from_gravity
+from seastate_core.rao import rao_dataset
+from seastate_plugins.raos.wamit import scale, tables
+from seastate_plugins.raos.wamit.run import Run, beside, learn_from_neighbours, report_facts
+from seastate_plugins.raos.wamit.tables import Table
+
+_FORCES = (".2", ".3", ".2fk", ".2sc", ".3fk", ".3sc")  # laid out exactly as a .4 file is
+_BANNER = re.compile(r"(?im)^[ \t]*WAMIT\s+Version\s+\d")
+
+
+class WamitOptions(Options):
+    ulen: float | None = Field(
+        None, ge=1e-6, le=1e6, description="The run's length scale ULEN, in its own length unit."
+    )
+    gravity: float | None = Field(
+        None, gt=0, description="The run's GRAV, which tells its length unit: 32.17 for feet."
+    )
+    depth: float | None = Field(
+        None, gt=0, allow_inf_nan=True, description="The run's water depth in m, or inf."
+    )
+    body: int | None = Field(None, ge=1, description="Which body of several. Default: the first.")
+    iperout: int | None = Field(
+        None,
+        ge=1,
+        le=4,
+        description="What column 1 of a .4 file is: 1 period, 2 rad/s, 3 deep-water wavenumber "
+        "× ULEN, 4 wavenumber × ULEN.",
+    )
+
+
+def _kind(location: Location) -> Literal["report", "motions", "forces", "log"] | None:
+    head = location.head_text[:4096]
+    if _BANNER.search(head):
+        return "report"
+    rows = [row for line in head.split("\n")[:-1][:12] if (row := tables.numbers(line))][-6:]
+    if rows and all(len(row) == 7 and _is_polar_and_complex(*row[2:]) for row in rows):
+        named = re.search(r"(?i)filename\s+\S+?(\.\w+)\s", head)
+        return (
+            "forces" if (named[1].lower() if named else location.suffix) in _FORCES else "motions"
+        )
+    if location.suffix != ".4":
+        return None
+    return "log" if re.search(r"(?i)(POTEN|FORCE) run", head) else "motions" if rows else None
+
+
+def _is_polar_and_complex(mode: float, size: float, phase: float, real: float, imag: float) -> bool:
+    return mode >= 1 and mode % 1 == 0 and abs(np.hypot(real, imag) - size) <= 0.01 * size + 1e-7
+
+
+def recognises(location: Location) -> bool:
+    """Forces and logs are claimed to say what they are, unless that would spoil a run's folder."""
+    kind = _kind(location)
+    if kind in ("forces", "log"):
+        return not any(file.suffix in (".4", ".out") for file in beside(location))
+    return kind is not None
+
+
+def _report(text: str, context: Context) -> Table:
+    rows = tables.report_rows(text)
+    if not rows:
+        raise InputError(
+            "this WAMIT report has no section RESPONSE AMPLITUDE OPERATORS: the run did not compute "
+            "motions, or the file is cut short. Run FORCE with IOPTN(4) switched on in the .frc file."
+        )
+    table = tables.on_grid(rows, context)
+    if len(table.column) < (solved := tables.solved_periods(text)):
+        context.warn(
+            f"it has RAOs for {len(table.column)} of the {solved} periods that it lists. "
+            "If it is cut short, copy it again."
+        )
+    context.note("An .out file rounds phases and headings to whole degrees. The .4 file does not.")
+    return table
+
+
+def _overrule(run: Run, name: str, value: float | None, context: Context) -> None:
+    if value is None:
+        return
+    if not np.isclose(run.facts.get(name, value), value, rtol=1e-3):
+        context.warn(
+            f"{context.role}.{name} is used, though {run.sources[name]} gives {run.facts[name]:g}."
+        )
+    run.facts[name], run.sources[name] = value, f"{context.role}.{name}"
+
+
+def _scales(run: Run, options: WamitOptions, context: Context) -> float:
+    """Metres in the run's length unit, once the options have overruled its files."""
+    for name in ("gravity", "ulen"):
+        _overrule(run, name, getattr(options, name), context)
+    fix = f"Give the run's with --set {context.role}.gravity=9.81."
+    unit = metres_from_gravity(run.facts.get("gravity", GRAVITY), fix)
+    _overrule(run, "depth", options.depth and options.depth / unit, context)
+    for name, most in (("ulen", 1e6), ("depth", np.inf)):
+        if not 1e-6 <= run.facts.get(name, 1) <= most:
+            raise InputError(
+                f"{run.sources[name]} gives {name} as {run.facts[name]:g}, which cannot be. "
+                f"Give it with --set {context.role}.{name}=LENGTH."
+            )
+    names = {"ulen": "ULEN", "gravity": "gravity", "depth": "depth"}
+    if known := [
+        f"{names[n]} {run.facts[n]:g} ({run.sources[n]})" for n in names if n in run.facts
+    ]:
+        context.note(f"The run has {', '.join(known)}.")
+    if "gravity" not in run.facts:
+        context.note(f"Lengths are taken as metres. For feet, --set {context.role}.gravity=32.17.")
+    elif unit != 1:
+        context.note(f"By its gravity, the run's length unit is {unit:g} m.")
+    return unit
+
+
+def _frequencies(
+    table: Table, run: Run, unit: float, options: WamitOptions, context: Context
+) -> Array:
+    """Column 1 of a .4 file in Hz."""
+    facts = run.facts
+    depth = facts["depth"] * unit if "depth" in facts else context.job.depth
+    scales = facts.get("ulen", 1.0) * unit, facts.get("gravity", GRAVITY) * unit, depth or np.inf
+    if "periods" in facts:
+        shown = scale.column_meaning(table.column, facts["periods"], *scales)
+        if shown:
+            facts["iperout"], run.sources["iperout"] = shown, run.sources["periods"]
+        if not shown or len(set(facts["periods"])) > len(table.column):
+            context.warn(
+                f"its periods are not {'all ' if shown else ''}those of {run.sources['periods']}. "
+                "Check that it is whole, and that the two are of the same run."
+            )
+    _overrule(run, "iperout", options.iperout, context)
+    iperout = facts.get("iperout", 1)
+    if iperout not in scale.COLUMNS:
+        raise InputError(
+            f"{run.sources['iperout']} gives IPEROUT as {iperout:g}, which is not 1, 2, 3 or 4. "
+            f"Give it with --set {context.role}.iperout=N."
+        )
+    if "iperout" not in facts:
+        scale.check_periods(table, context)
+        context.note("Column 1 is taken as the period.")
+    elif iperout > 1:
+        context.note(f"Column 1 is {scale.COLUMNS[iperout]} ({run.sources['iperout']}).")
+    for name, lacking in (("ulen", "ulen" not in facts), ("depth", iperout == 4 and not depth)):
+        if iperout > 2 and lacking:
+            raise InputError(
+                f"its column 1 is {scale.COLUMNS[iperout]}, and no file beside it gives the run's "
+                f"{name}. Give it with --set {context.role}.{name}=LENGTH."
+            )
+    if iperout == 4 and "depth" not in facts:
+        context.note(f"Wavenumbers become frequencies by the job's depth, {depth:g} m.")
+    return scale.frequencies(table.column, iperout, *scales)
+
+
+def _modes(table: Table, run: Run, body: int | None, context: Context) -> dict[str, int]:
+    """The chosen body's motions, each with its place in the table."""
+    key, modes = f"--set {context.role}.body", table.modes.tolist()
+    count, new = int(run.facts.get("bodies", 0)), run.facts.get("new_modes", {})
+    if 0 < count < (body or 1):
+        raise JobError(
+            f"{context.role}.body is {body}, and by {run.sources['bodies']} the run has {count}."
+        )
+    first, last = 0, modes[-1]
+    if count > 1 or (body and not count):
+        body = body or 1
+        if body > 1 and count and last > 6 * count + sum(new.values()):
+            raise InputError(
+                f"its {last} modes are more than six for each of its {count} bodies, and nothing says "
+                "whose the others are. Put the run's .cfg file, with NEWMDS, beside it."
+            )
+        first = 6 * (body - 1) + sum(extra for owner, extra in new.items() if owner < body)
+        last = first + 6 + new.get(body, 0)
+        context.note(f"Modes {first + 1} to {last} are read, as body {body}. Choose with {key}=N.")
+    elif last > 6:
+        other = "" if count else f" If 7 to 12 are a second body's motions, read them with {key}=2."
+        context.note(f"Modes above 6 are kept as printed, named as in mode{last}.{other}")
+    own = {mode - first: at for at, mode in enumerate(modes) if first < mode <= last}
+    if not own:
+        raise JobError(
+            f"it has no mode of body {body}, only {', '.join(map(str, modes))}. Choose with {key}=N."
+        )
+    return {DOFS[mode - 1] if mode <= 6 else f"mode{mode}": at for mode, at in own.items()}
+
+
+def read(location: Location, options: WamitOptions, context: Context) -> xr.Dataset:
+    text, kind, run = location.read_text(), _kind(location), Run()
+    if kind == "forces":
+        raise InputError(
+            "it holds WAMIT's exciting forces, not motions. Give the run's .4 or .out file."
+        )
+    if kind == "report":
+        table = _report(text, context)
+        run.learn(report_facts(text), location.path.name)
+    else:
+        table = tables.on_grid(tables.numeric_rows(text, context), context)
+    learn_from_neighbours(run, location, table, kind == "report", context)
+    unit = _scales(run, options, context)
+    freq = (
+        1 / table.column if kind == "report" else _frequencies(table, run, unit, options, context)
+    )
+    depth = run.facts["depth"] * unit if "depth" in run.facts else None
+
+    modes = _modes(table, run, options.body, context)
+    values, beta = table.values[list(modes.values())], table.headings
+    turning = np.isin(list(modes), ROTATIONS)
+    values[turning] *= 180 / np.pi / (run.facts.get("ulen", 1.0) * unit)
+    origin = "the origin of WAMIT's body axes"
+    if places := run.facts.get("places", [])[(options.body or 1) - 1 :]:
+        *position, turn = places[0]
+        x, y, z = (unit * part for part in position)
+        origin += (
+            f", {abs(z):g} m {'above' if z > 0 else 'below'} the waterline"
+            if z
+            else ", at the waterline"
+        )
+        if x or y or turn:
+            values = scale.at_body(values, freq, beta, x, y, depth or context.job.depth or np.inf)
+            beta = beta - turn
+            context.note(
+                f"The body lies at X = {x:g} m, Y = {y:g} m, turned {turn:g}°. Phases and headings "
+                "are referred to it."
+            )
+    else:
+        context.note("The body is taken to lie at WAMIT's global origin, along its X axis.")
+    rao = rao_dataset(values, list(modes), freq, beta, origin=origin, depth=depth)
+    if "ulen" not in run.facts and values[turning].any():
+        doubt = (
+            f"{location} does not state its length scale, nor does an .out, .gdf or .mmx beside it"
+        )
+        scale.check_unit_ulen(rao, doubt, context)
+    return rao
+
+
+@hookimpl
+def seastate_rao_providers() -> RaoProvider:
+    return RaoProvider(
+        name="wamit",
+        summary="WAMIT's .4 or .out file, with scale and depth from the files beside it.",
+        options=WamitOptions,
+        read=read,
+        recognises=recognises,
+    )
