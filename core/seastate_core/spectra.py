@@ -9,6 +9,7 @@ import numpy as np
 from seastate_core.conventions import Array, circular_mean
 
 __all__ = [
+    "NOISY_PEAK",
     "bin_edges",
     "bin_widths",
     "direction_widths",
@@ -18,6 +19,10 @@ __all__ = [
     "regrid_frequency",
     "wave_parameters",
 ]
+
+
+NOISY_PEAK = 0.7
+"""The ``fraction`` for the peak of a spectrum that was measured over half an hour or so."""
 
 
 def bin_edges(freq: Array) -> Array:

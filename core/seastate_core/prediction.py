@@ -1,0 +1,173 @@
+"""Motion from waves and an RAO."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from seastate_core._private.context import Context
+from seastate_core._private.encounter import encounter_grid, to_encounter
+from seastate_core._private.errors import InputError
+from seastate_core._private.seas import Directional, Undirected, on_even_directions
+from seastate_core._private.weights import FineGrid, power_table
+from seastate_core.conventions import Array, encounter_frequency
+from seastate_core.rao import at_speed, covers, mirror
+from seastate_core.responses import Response, response_table
+from seastate_core.results import flags
+from seastate_core.spectra import peak_frequency
+from seastate_core.windows import UNDER_WAY
+
+__all__ = ["predict"]
+
+MOST_OUTSIDE = 0.02  # of a response's variance, or of the waves' in directions that the RAO lacks
+_BLOCK = 300_000  # values of wave spectra handled at once, to stay in the processor's cache
+
+
+def predict(
+    efth: xr.DataArray,
+    rao: xr.Dataset,
+    responses: Sequence[Response],
+    context: Context,
+    *,
+    heading: ArrayLike,
+    speed: ArrayLike = 0.0,
+    spread: ArrayLike = 0.0,
+) -> xr.Dataset:
+    """``sda``, ``tp``, ``tz``, ``mpm``, ``outside``, ``flag`` and ``spectrum`` of each response.
+
+    ``heading`` and ``speed`` are one number or one for each record. A spectrum with no directions
+    comes from whichever is worst for each response, given as ``beta``, with the given ``spread``.
+    Waves beyond the RAO's frequencies are left out, and ``outside`` is the share of the variance
+    that they could add. Under way, periods and spectra are those of encounter.
+    """
+    count, directional = efth.sizes["time"], "dir" in efth.dims
+    heading, speed, spread = (
+        np.broadcast_to(x, count).astype(float) for x in (heading, speed, spread)
+    )
+    speeds = rao["speed"].values if "speed" in rao.coords else np.zeros(())
+    modelled = np.round(np.clip(speed, speeds.min(), speeds.max()), 2)
+    if len(np.unique(modelled)) > 20:  # each takes weights of its own
+        modelled = np.round(modelled, 1)
+    values, beta = on_even_directions(efth)
+    covered = covers(rao, beta)
+    if not (directional or covered.all()):
+        raise _too_few_headings(rao, "the waves have no direction, so all must be tried")
+
+    grid = FineGrid(efth["freq"].values, rao["freq"].values)
+    moving = bool(modelled.any())
+    shown = (
+        slice(*np.flatnonzero(grid.inside)[[0, -1]] + [0, 1]) if grid.inside.any() else slice(0, 1)
+    )
+    freq = encounter_grid() if moving else grid.freq[shown]
+    spectrum = np.full((count, len(responses), len(freq)), np.nan)
+    m0, m2, beyond, worst = np.full((4, count, len(responses)), np.nan)
+    whole = np.isfinite(values.reshape(count, -1).sum(axis=1))
+    known = whole & (np.isfinite(heading) | (not directional))
+    uncovered = np.zeros(count, bool)
+
+    for one_speed in np.unique(modelled[known]):
+        steady = mirror(at_speed(rao, one_speed))
+        depth = float(rao.attrs.get("depth", context.job.depth or np.inf))
+        met = np.abs(encounter_frequency(grid.freq[:, None], beta, one_speed, depth))
+        tables = [
+            np.array(power_table(steady, r, grid, beta)) * (2 * np.pi * met) ** (2 * r.derivative)
+            for r in responses
+        ]
+        power, outer = np.moveaxis(
+            np.array(tables), (1, 0), (0, 2)
+        )  # each over (fine freq, response, beta)
+        rows = np.flatnonzero(known & (modelled == one_speed))
+        size = max(_BLOCK // max(values[0].size, len(beta) ** 2), 1)
+        for block in np.array_split(rows, -(-len(rows) // size)):
+            sea: Directional | Undirected
+            if directional:
+                sea = Directional(values[block], efth["dir"].values[0], heading[block], grid, beta)
+                uncovered[block] = sea.share(~covered) > MOST_OUTSIDE
+            else:
+                sea = Undirected(values[block], spread[block], grid, beta, power)
+                worst[block] = beta[sea.worst]
+            within = sea.response(power)
+            m0[block] = within @ grid.widths
+            beyond[block] = sea.response(outer) @ grid.widths if outer.any() else 0.0
+            if moving:
+                m2[block] = sea.response(power * met[:, None] ** 2) @ grid.widths
+                edges = encounter_frequency(grid.edges[:, None], beta, one_speed, depth)
+                spectrum[block] = [
+                    to_encounter(each * power * grid.widths[:, None, None], edges, freq)
+                    for each in sea.each()
+                ]
+            else:
+                m2[block], spectrum[block] = (
+                    within @ (grid.widths * grid.freq**2),
+                    within[..., shown],
+                )
+
+    if known.any() and uncovered[known].all():
+        raise _too_few_headings(rao, "the waves come from other directions")
+    for array in (m0, m2, beyond, spectrum):
+        array[uncovered] = np.nan
+    outside = np.maximum(beyond, 0) / np.maximum(m0 + beyond, 1e-12)
+    result = response_table(responses, efth["time"], m0, m2, peak_frequency(freq, spectrum))
+    off_speed = np.abs(speed - modelled) > UNDER_WAY
+    raised = {
+        "gap": ~whole[:, None],
+        "no_heading": (whole & ~known)[:, None],
+        "under_way": off_speed[:, None],
+        "outside_rao": (outside > MOST_OUTSIDE) | uncovered[:, None],
+    }
+    _warn(rao, responses, outside, uncovered, off_speed, context)
+    dims = ("time", "response")
+    result["flag"] = (dims, flags(raised))
+    result["outside"] = (
+        dims,
+        outside,
+        {
+            "units": "1",
+            "long_name": "share of variance that could lie beyond the RAO's frequencies",
+        },
+    )
+    if not directional:
+        result["beta"] = (dims, worst)
+    about = {"long_name": "response spectrum, in the response's unit squared per Hz"}
+    return result.assign_coords(freq=freq).assign(spectrum=((*dims, "freq"), spectrum, about))
+
+
+def _too_few_headings(rao: xr.Dataset, why: str) -> InputError:
+    listed = ", ".join(f"{beta:g}" for beta in rao["beta"].values)
+    return InputError(
+        f"{rao.attrs.get('source', 'the RAO')} has only the headings beta = {listed}, and {why}. "
+        "Compute the RAO for 0 to 180°, or give a long-crested sea (dspr=0) along one of its headings."
+    )
+
+
+def _warn(
+    rao: xr.Dataset,
+    responses: Sequence[Response],
+    outside: Array,
+    uncovered: Array,
+    off_speed: Array,
+    context: Context,
+) -> None:
+    source, periods = rao.attrs.get("source", "the RAO"), 1 / rao["freq"].values
+    largest = np.nan_to_num(outside).max(axis=0)
+    if (largest > MOST_OUTSIDE).any():
+        shares = zip(responses, largest, strict=True)
+        listed = ", ".join(
+            f"{100 * share:.0f} % of {r.name}" for r, share in shares if share > MOST_OUTSIDE
+        )
+        context.warn(
+            f"the motion may be too low: up to {listed} (in variance) could lie outside the range of "
+            f"{source}, {periods[-1]:.3g} to {periods[0]:.3g} s, and is left out. Extend the RAO's "
+            "periods. The rows are flagged outside_rao."
+        )
+    if uncovered.any():
+        context.warn(
+            f"{uncovered.sum()} records have no result, because their waves come from directions "
+            f"that {source} lacks. Compute the RAO for 0 to 180°."
+        )
+    if off_speed.any():
+        context.warn(
+            f"in {off_speed.sum()} records the vessel's speed is beyond those of {source}, whose "
+            "nearest is used. They are flagged under_way. Give an RAO for those speeds."
+        )

@@ -1,0 +1,124 @@
+"""The direction of the waves, from the phases between motions."""
+
+import numpy as np
+
+from seastate_core.conventions import Array
+from seastate_core.inversion import Observations
+from seastate_core.models import cos2s
+from seastate_core.spectra import NOISY_PEAK, peak_frequency
+
+SPREADS = (5.0, 15.0, 25.0, 35.0, 50.0)  # degrees
+# How much of each motion's power is taken to be unexplained, the RAO being inexact.
+_DOUBT = {"heave": 0.1, "pitch": 0.1, "roll": 0.5, "surge": 0.3, "sway": 0.3, "yaw": 0.5}
+_TRIED = range(0, 360, 10)
+_BAND = 0.01  # Hz: the standard deviation of the band of frequencies that share a direction
+# A band leans to the direction that suits the whole spectrum, unless its own evidence is clear.
+_PULL, _MOST_PULL = 0.3, 0.03
+_BATCH = 16  # windows
+_SIDEWAYS, _LENGTHWAYS = ("roll", "sway"), ("pitch", "surge")
+
+
+def match_cross_spectra(observed: Observations) -> tuple[Array, Array]:
+    """Over (window, freq), the beta and spread that are likeliest to give the measured spectra.
+
+    The level at each frequency is left free, so only phases and ratios between motions count, and
+    the RAO supplies the sign on either side of a resonance. Beta is NaN unless the window has both
+    a sideways and a lengthways motion beside heave.
+    """
+    spectra = observed.spectra
+    found = np.full((2, *spectra.matrix.shape[:2]), np.nan)
+    signal = np.maximum(spectra.power[:, :, 0] - 2 * observed.noise[:, :1], 0.0)
+    weights = np.sqrt(signal / np.maximum(signal.max(axis=1, keepdims=True), 1e-300))
+    bands = spectra.freq[::2]
+    nearest = np.arange(len(spectra.freq)) // 2
+    pooling = np.exp(-(((spectra.freq - bands[:, None]) / _BAND) ** 2) / 2)
+    pooling = (pooling / pooling.sum(axis=1, keepdims=True)).astype(np.float32)
+
+    for live in np.unique(spectra.live, axis=0):
+        dofs = np.array(spectra.dofs)[live]
+        if not (live[0] and np.isin(dofs, _SIDEWAYS).any() and np.isin(dofs, _LENGTHWAYS).any()):
+            continue
+        scale, inverse, log_det = _candidates(observed.rao[..., live], observed.beta, dofs)
+        every = np.flatnonzero((spectra.live == live).all(axis=1) & weights.any(axis=1))
+        for rows in np.split(every, range(_BATCH, len(every), _BATCH)):
+            measured = spectra.matrix[rows][..., live, :][..., live] * scale
+            measured /= np.maximum(np.einsum("wfii->wf", measured).real, 1e-300)[..., None, None]
+            # The Wishart likelihood at its best level, over n: log det C / n + log tr(C⁻¹·P).
+            trace = np.swapaxes(_flat(measured), 0, 1) @ inverse
+            misfit = np.log(np.maximum(trace, 1e-30, out=trace), out=trace)
+            misfit += log_det[:, None]
+            misfit *= weights[rows].T[..., None].astype(np.float32)
+            whole = misfit.sum(axis=0) / weights[rows].sum(axis=1, keepdims=True)
+            prior = np.minimum(_PULL * (whole - whole.min(axis=1, keepdims=True)), _MOST_PULL)
+            cost = np.tensordot(pooling, misfit, 1) + prior.astype(np.float32)
+            found[:, rows] = np.swapaxes(_least(cost)[:, nearest], 1, 2)
+    return found[0], found[1]
+
+
+def _flat(matrices: Array) -> Array:
+    """Hermitian matrices as real vectors whose dot product is tr(A·B)."""
+    return (matrices.real + matrices.imag).reshape(*matrices.shape[:-2], -1).astype(np.float32)
+
+
+def _candidates(rao: Array, beta: Array, dofs: Array) -> tuple[Array, Array, Array]:
+    """For each frequency: the scale of P, and C⁻¹ and log det C / n of every spread and direction."""
+    size = np.sqrt(np.maximum((np.abs(rao) ** 2).mean(axis=1), 1e-30))
+    unit = rao / size[:, None]
+    spreading = cos2s(beta, _TRIED, np.array(SPREADS)[:, None]).reshape(-1, len(beta))
+    products = (unit[..., :, None] * unit[..., None, :].conj()).reshape(*rao.shape[:2], -1)
+    model = (spreading * 360 / len(beta) @ products).reshape(len(rao), -1, len(dofs), len(dofs))
+    own = np.einsum("fcii->fci", model)
+    own += np.array([_DOUBT[dof] for dof in dofs]) * (own + 0.1)
+    inverse = np.ascontiguousarray(np.swapaxes(_flat(np.linalg.inv(model)), 1, 2))
+    log_det = (np.linalg.slogdet(model)[1] / len(dofs)).astype(np.float32)
+    return 1 / (size[:, :, None] * size[:, None, :]), inverse, log_det
+
+
+def _least(cost: Array) -> Array:
+    """The beta, between those tried, and the spread at which the last axis is least."""
+    spread, best = np.divmod(cost.argmin(axis=-1), len(_TRIED))
+    around = spread[..., None] * len(_TRIED) + (best[..., None] + [-1, 0, 1]) % len(_TRIED)
+    before, here, after = np.moveaxis(np.take_along_axis(cost, around, -1), -1, 0)
+    shift = (before - after) / np.maximum(2 * (before + after - 2 * here), 1e-30)
+    return np.array([(best + shift) * 360 / len(_TRIED) % 360, np.array(SPREADS)[spread]])
+
+
+def paper_rules(observed: Observations, measured: Array, gain: Array) -> tuple[Array, Array]:
+    """Beta in 45° sectors and the peak frequency, by the published method's algorithms 2 to 4.
+
+    ``measured`` is over (window, freq, dof) and ``gain`` over (freq, beta, dof), for heave, roll and
+    pitch. The method leaves its tolerances open. Here a sea is oblique if the largest Hs by roll and
+    by pitch are within a factor of 1.5, and two estimates are close within half the Hs by heave.
+    """
+    spectra = observed.spectra
+    tried = np.flatnonzero((observed.beta <= 180) & (observed.beta % 10 == 0))
+    head, beam = len(tried) - 1, len(tried) // 2
+    hs = 4 * np.sqrt(np.einsum("wfi,fbi->iwb", measured, gain[:, tried]) * np.diff(spectra.freq)[0])
+    heave, roll, pitch = hs
+    level = heave.mean(axis=1)
+    as_head, as_beam = np.abs(pitch - heave)[:, head], np.abs(roll - heave)[:, beam]
+    sector = np.select(
+        [
+            np.abs(np.log((pitch.max(axis=1) + 1e-9) / (roll.max(axis=1) + 1e-9))) < np.log(1.5),
+            (as_head < 0.5 * level) & (as_head <= as_beam),
+            as_beam < 0.5 * level,
+        ],
+        [45.0, 0.0, 90.0],
+        np.nan,
+    )
+
+    def sign(other: int) -> Array:
+        quadrature = spectra.matrix[:, :, 0, other].imag
+        return (
+            np.take_along_axis(quadrature, np.abs(quadrature).argmax(axis=1)[:, None], 1)[:, 0] > 0
+        )
+
+    # Below resonance, heave leads roll in a sea from starboard, and leads pitch in a head sea.
+    beta = np.where(sign(2), 180 - sector, sector) * np.where(sign(1), 1, -1) % 360
+    beta = np.where(spectra.live.all(axis=1), beta, np.nan)
+    at = np.round(np.nan_to_num(beta, nan=45.0) * len(observed.beta) / 360).astype(int)
+    by_heave, by_pitch = (
+        peak_frequency(spectra.freq, measured[:, :, dof] * gain[:, at, dof].T, NOISY_PEAK)
+        for dof in (0, 2)
+    )
+    return beta, np.where((sector == 90) | np.isnan(by_pitch), by_heave, (by_heave + by_pitch) / 2)

@@ -1,0 +1,58 @@
+"""How the vessel, and points on it, did move."""
+
+from datetime import timedelta
+
+import xarray as xr
+from pydantic import Field, field_validator
+
+from seastate_core import Context, Duration, Estimator, Options, hookimpl
+from seastate_core.measurement import measure
+from seastate_core.responses import requested
+from seastate_core.series import HIGHPASS
+from seastate_core.welch import channels
+
+
+class MeasuredOptions(Options):
+    highpass: float = Field(
+        round(HIGHPASS, 4),
+        ge=0,
+        le=0.2,
+        description="Motion below this many Hz is drift, and is removed.",
+    )
+    lowpass: float = Field(1.0, gt=0.2, le=10, description="Motion above this many Hz is left out.")
+    segment: Duration = Field(
+        timedelta(seconds=200),
+        description="Length of a Welch segment. A longer one gives a finer and noisier spectrum.",
+    )
+
+    @field_validator("segment")
+    @classmethod
+    def _holds_a_wave(cls, segment: timedelta) -> timedelta:
+        if segment < timedelta(seconds=30):
+            raise ValueError("a segment is at least 30s")
+        return segment
+
+
+def estimate(options: MeasuredOptions, context: Context) -> xr.Dataset:
+    motion = context.load("motion")
+    held = channels(motion) + (["elevation"] if "elevation" in motion else [])
+    result = measure(
+        motion,
+        requested(context, held, motion.attrs["source"]),
+        context,
+        segment=options.segment.total_seconds(),
+        highpass=options.highpass,
+        lowpass=options.lowpass,
+    )
+    return result.assign_attrs(columns="time response sda tp tz mpm unit flag")
+
+
+@hookimpl
+def seastate_estimators() -> Estimator:
+    return Estimator(
+        name="measured",
+        summary="Motion statistics of the vessel and its points, from a motion log.",
+        needs=("motion",),
+        options=MeasuredOptions,
+        estimate=estimate,
+    )

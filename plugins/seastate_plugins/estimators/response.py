@@ -1,0 +1,84 @@
+"""How the vessel, and points on it, will move in the given waves."""
+
+import numpy as np
+import xarray as xr
+
+from seastate_core import Context, Estimator, InputError, JobError, Options, Role, hookimpl
+from seastate_core.prediction import predict
+from seastate_core.responses import requested
+from seastate_core.results import flags
+from seastate_core.waves import spectrum
+from seastate_core.windows import course
+
+_SAME_SPEED = 0.1  # m/s
+
+
+def estimate(options: Options, context: Context) -> xr.Dataset:
+    role: Role = "forecast" if context.has("forecast") else "waves"
+    waves, rao, job = context.load(role), context.load("rao"), context.job
+    responses = requested(context, rao["dof"].values.tolist(), rao.attrs["source"])
+    efth = spectrum(waves, context, role)
+    _check_speed(rao, job.speed)
+
+    time, half = waves["time"].values, np.timedelta64(job.window / 2)
+    needed = job.heading is None or job.speed is None
+    motion = context.load("motion") if context.has("motion") and needed else None
+    centre = time
+    if motion is not None and role == "forecast":
+        centre = np.minimum(time, motion["time"].values[-1] - half)
+        if (centre < time - half).any():
+            context.note("Beyond the end of the motion log, the vessel keeps its last course.")
+    lay = course(motion, centre - half, centre + half, context)
+    if "speed" in rao.coords and not rao["speed"].ndim and job.speed is None and motion is None:
+        lay.speed[:] = float(rao["speed"])
+        context.note(f"The speed is taken to be the RAO's, {lay.speed[0]:g} m/s.")
+
+    spread = np.nan_to_num(waves["dspr"].values) if "dspr" in waves else 0.0
+    if "dir" not in efth.dims:
+        sea = "sea of the given spread" if "dspr" in waves else "long-crested sea"
+        context.note(
+            f"With no direction in the {role}, each response is for the direction that is worst "
+            f"for it (the column beta), in a {sea}. "
+            f"If you know the direction, give it with --set {role}.dm=DEGREES and --set heading=DEGREES."
+        )
+    elif np.isnan(lay.heading).all():
+        if motion is None or "heading" not in motion:
+            raise JobError(
+                f"the {role} have directions, so the vessel's heading is needed. Give it with "
+                "--set heading=DEGREES, or give a log that has it with --motion SRC."
+            )
+        raise InputError(
+            f"{motion.attrs['source']} has no heading at any time of {waves.attrs['source']}. "
+            "Give files for the same period, or use --set heading=DEGREES."
+        )
+
+    result = predict(
+        efth, rao, responses, context, heading=lay.heading, speed=lay.speed, spread=spread
+    )
+    result["flag"].values = flags({"turning": lay.turning[:, None]}, result["flag"].values)
+    result["heading"], result["speed"] = ("time", lay.heading), ("time", lay.speed)
+    columns = ["time", "response", "sda", "tp", "tz", "mpm", "unit", "beta", "flag"]
+    columns = ["issued", *columns] if role == "forecast" else columns
+    return result.assign_attrs(
+        columns=" ".join(name for name in columns if name in result.variables)
+    )
+
+
+def _check_speed(rao: xr.Dataset, speed: float | None) -> None:
+    speeds = rao["speed"].values if "speed" in rao.coords else np.zeros(())
+    if speed is not None and not speeds.min() - _SAME_SPEED <= speed <= speeds.max() + _SAME_SPEED:
+        listed = ", ".join(f"{one:g}" for one in np.atleast_1d(speeds))
+        raise InputError(
+            f"the job's speed is {speed:g} m/s, and {rao.attrs['source']} is for {listed} m/s. "
+            "Give an RAO that covers that speed, or remove the key. Speeds are in m/s, not knots."
+        )
+
+
+@hookimpl
+def seastate_estimators() -> Estimator:
+    return Estimator(
+        name="response",
+        summary="Motion statistics of the vessel and its points, from waves and an RAO.",
+        needs=("waves|forecast", "rao"),
+        estimate=estimate,
+    )
