@@ -76,8 +76,9 @@ class Layout:
 
 def _offset(file: Sections, options: MirosOptions, context: Context) -> float:
     """What turns a bin's angle into where waves come from, relative to the heading or north."""
-    offset = options.offset
-    if offset is None and (offset := file.number("Direction_Offset", -360.0, 360.0)):
+    if options.offset is not None:
+        offset = options.offset
+    elif offset := file.number("Direction_Offset", -360.0, 360.0):
         context.warn(
             f"its Direction_Offset of {offset:g}° is added to its directions, a rule that no real "
             "file has confirmed. Compare the mean direction with the radar's own Dmt, and if they "

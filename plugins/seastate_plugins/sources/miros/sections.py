@@ -93,7 +93,8 @@ class Sections:
         self, parse: Callable[[list[str]], Parsed], context: Context
     ) -> tuple[Array, list[Parsed]]:
         """The times of the usable records, and what ``parse`` makes of the words after each."""
-        times, parsed, first = [], [], {}
+        times, parsed = [], []
+        first: dict[str, int] = {}
         skipped: Counter[str] = Counter()
         for number, line in self._lines:
             words = line.split()

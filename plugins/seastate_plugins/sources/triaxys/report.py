@@ -87,7 +87,7 @@ def _parse(location: Location) -> Report:
     if len(titles) > 1:
         raise InputError(f"{location} holds {len(titles)} reports. Give each in a file of its own.")
     header: dict[str, str] = {}
-    rows = []
+    rows: list[tuple[int, list[str]]] = []
     first = text.count("\n", 0, titles[0].start()) + 1
     for number, line in enumerate(text[titles[0].start() :].split("\n"), first):
         key, equals, value = line.partition("=")

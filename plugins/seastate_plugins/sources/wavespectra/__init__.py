@@ -1,0 +1,99 @@
+"""Spectra of wave models and buoys, in the formats that the wavespectra package knows."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+import xarray as xr
+from pydantic import Field
+
+from seastate_core import Context, InputError, Location, Options, Source, hookimpl
+from seastate_plugins.sources.wavespectra import buoys, forecasts, library, models, ndbc, station
+from seastate_plugins.sources.wavespectra.sites import one_site
+
+
+class WavespectraOptions(Options):
+    format: str | None = Field(
+        None,
+        pattern=r"^\w+$",
+        description="The name of any reader of wavespectra, such as funwave or ncswan. "
+        "Default: found from the content.",
+    )
+    site: str | None = Field(
+        None,
+        description="The site to read, by its name or its number from 1. "
+        "Default: the nearest wet one to the job's position, or else the first wet one.",
+    )
+    declination: float | None = Field(
+        None,
+        ge=-180,
+        le=180,
+        description="Magnetic declination in degrees, east positive, for a buoy with a compass.",
+    )
+
+
+# By wavespectra's names. Each gives efth in our units and directions, over all its sites.
+_READERS: dict[str, Callable[[Location, Context], xr.Dataset]] = {
+    "ww3_station": station.read,
+    "swan": forecasts.read_swan,
+    "octopus": forecasts.read_octopus,
+    "ndbc_ascii": ndbc.read,
+    "datawell": buoys.read_datawell,
+    "spotter": buoys.read_spotter,
+}
+_SIGNATURES = {
+    "ww3_station": station.SIGNATURE,
+    "swan": forecasts.SWAN,
+    "octopus": forecasts.OCTOPUS,
+    "ndbc_ascii": ndbc.SIGNATURE,
+    "datawell": buoys.DATAWELL,
+    "spotter": buoys.SPOTTER,
+}
+
+
+def _format(location: Location) -> str | None:
+    if location.head.startswith(models.MAGIC):
+        return models.layout(location)
+    start = location.head_text.lstrip()[:8192]
+    return next(
+        (name for name, its in _SIGNATURES.items() if re.match(its, start, re.IGNORECASE)), None
+    )
+
+
+def read(location: Location, options: WavespectraOptions, context: Context) -> xr.Dataset:
+    if location.is_url:
+        raise InputError(f"{location} is a URL, and this reader takes files. Download it first.")
+    name = options.format.lower() if options.format else _format(location)
+    if name is None:
+        raise InputError(
+            f"{location} is not a sound file of WAVEWATCH III, SWAN, ERA5, NDBC, Datawell, Spotter or "
+            f"Octopus spectra. Name another of wavespectra's readers with --set {context.role}"
+            ".format=NAME."
+        )
+    if name in models.FORMATS:
+        waves = models.read(name, location, options.site, context)
+    else:
+        reader = _READERS.get(name, partial(library.read, name))
+        waves = one_site(reader(location, context), options.site, context)
+    if (turn := options.declination) is not None:
+        bearings = [str(its) for its in waves.variables if re.match(r"dir|dp?m", str(its))]
+        waves = waves.assign({its: (waves[its].variable + turn) % 360.0 for its in bearings})
+        context.note(f"Directions are taken as magnetic, and turned by a declination of {turn:g}°.")
+    elif name == "datawell":
+        context.note(
+            "A Waverider with a compass gives directions from magnetic north. For true north give "
+            f"--set {context.role}.declination=DEGREES, east positive."
+        )
+    return waves.assign_attrs(format=name)
+
+
+@hookimpl
+def seastate_sources() -> Source:
+    return Source(
+        name="wavespectra",
+        role="waves",
+        summary="Spectra of WAVEWATCH III, SWAN, ERA5, NDBC, Datawell, Spotter, Octopus and others.",
+        options=WavespectraOptions,
+        read=read,
+        recognises=lambda location: _format(location) is not None,
+    )

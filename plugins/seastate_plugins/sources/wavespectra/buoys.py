@@ -1,0 +1,116 @@
+"""Datawell and Spotter buoys, which give a mean direction and a spread for each frequency."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from seastate_core import Context, InputError, Location
+from seastate_core.spectra import moment
+from seastate_plugins.sources.wavespectra import library
+from seastate_plugins.sources.wavespectra.spreading import DIRECTIONS, from_spread
+
+_NUMBER = r"[-+]?\d[-+.\dE]*"
+DATAWELL = rf"({_NUMBER}[ \t,]*\n\s*){{12}}0\.0\d+( *, *{_NUMBER}){{5}}[ \t]*\n"
+SPOTTER = (
+    r'\{(?s:.*?)"(spotterId|varianceDensity|significantWaveHeight)"\s*:|.*\bvarianceDensity_0\b'
+)
+
+_DATAWELL_LINES = 12 + 64  # the buoy's state, and the frequencies
+_TIME_IN_NAME = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)[T_ -]?(\d\d)[h:_-]?(\d\d)", re.IGNORECASE)
+_SPOTTER_NAMES = {
+    "significantWaveHeight": "hs",
+    "peakPeriod": "tp",
+    "meanDirection": "dm",
+    "peakDirection": "dpm",
+    "meanDirectionalSpread": "dspr",
+}
+
+
+def _directional(buoy: xr.Dataset, context: Context) -> xr.Dataset:
+    density, direction, spread = (
+        buoy[name].transpose("time", "freq").values.astype(float)
+        for name in ("efth", "dmf", "dsprf")
+    )
+    known = (np.abs(direction) <= 360) & (spread >= 0) & (spread <= 180)
+    context.note("Each frequency's energy is spread as cos-2s, by the buoy's direction and spread.")
+    if blind := np.count_nonzero(~known & (density > 0)):
+        context.note(f"{blind} bands that have energy but no direction are spread evenly.")
+    efth = density[..., None] * from_spread(np.where(known, direction, np.nan), spread)
+    return buoy.assign(efth=(("time", "freq", "dir"), efth)).assign_coords(dir=DIRECTIONS)
+
+
+def read_datawell(location: Location, context: Context) -> xr.Dataset:
+    lines = [line.strip(" \t,") for line in location.read_text().split("\n") if line.strip()]
+    if len(lines) != _DATAWELL_LINES or any(line.count(",") != 5 for line in lines[12:]):
+        raise InputError(
+            f"{location} is not the 12 single values and 64 rows of 6 that a Datawell SPT file has. "
+            "Check that it was copied whole."
+        )
+    if not (match := _TIME_IN_NAME.search(location.path.name.rpartition("}")[2])):
+        raise InputError(
+            f"{location} has no time in its name, which is where Datawell keeps it. Name it as in "
+            "buoy}2024-09-09T01h15Z.spt."
+        )
+    name = "buoy}}{}-{}-{}T{}h{}Z.spt".format(*match.groups())
+    buoy = library.read("datawell", location, context, "\n".join(lines), name, dd=None)
+    with library.refusing(location, "datawell"):
+        freq, stated = buoy["freq"].values.astype(float), buoy["hs"].item()
+        found = 4 * np.sqrt(moment(freq, buoy["efth"].values)).item()
+        if not (abs(found - stated) <= 0.05 * stated + 0.02 and (np.diff(freq) > 0).all()):
+            raise InputError(
+                f"{location} states an Hm0 of {stated:.2f} m, but its spectrum gives {found:.2f} m "
+                "or is out of order. Copy it again."
+            )
+        context.note("The time is taken from the file's name, as UTC.")
+        return _directional(buoy, context)
+
+
+def _spotter_parameters(records: list[dict[str, Any]]) -> xr.Dataset:
+    table = pd.DataFrame(records)
+    time = pd.to_datetime(table["timestamp"], utc=True, format="ISO8601").dt.tz_localize(None)
+    names = _SPOTTER_NAMES | {"latitude": "lat", "longitude": "lon"}
+    columns = {new: table[old].to_numpy(float) for old, new in names.items() if old in table}
+    if "hs" not in columns:
+        raise InputError("it has no significantWaveHeight. Ask Sofar's service for waves.")
+    return xr.Dataset({name: ("time", its) for name, its in columns.items()}, {"time": time.values})
+
+
+def _spotter_stamps(data: dict[str, Any], context: Context) -> list[dict[str, Any]]:
+    """Each spectrum's time and place.
+
+    Some files stamp a spectrum an hour before the parameters that are computed from it. wavespectra
+    takes the parameters' times in order, which is right only if they are of the same records.
+    """
+    spectra, stated = data["frequencyData"], data.get("waves") or []
+    paired = len(spectra) == len(stated) and np.allclose(
+        [
+            4 * np.sqrt(np.dot(its.get("df", np.nan), its["varianceDensity"])).sum()
+            for its in spectra
+        ],
+        [its["significantWaveHeight"] for its in stated],
+        rtol=0.02,
+        atol=0.01,
+    )
+    if paired and [its["timestamp"] for its in spectra] != [its["timestamp"] for its in stated]:
+        context.note("Spectra and their parameters differ in time: the parameters' times are used.")
+    keys = ("timestamp", "latitude", "longitude")
+    return [{key: its.get(key, np.nan) for key in keys} for its in (stated if paired else spectra)]
+
+
+def read_spotter(location: Location, context: Context) -> xr.Dataset:
+    text = location.read_text().strip()
+    with library.refusing(location, "spotter"):
+        if text.startswith("{"):
+            document = json.loads(text)
+            data = document.get("data", document)
+            if not data.get("frequencyData"):
+                return _spotter_parameters(data["waves"])
+            text = json.dumps({"data": data | {"waves": _spotter_stamps(data, context)}})
+        name = "spotter.json" if text.startswith("{") else "spotter.csv"
+        return _directional(
+            library.read("spotter", location, context, text, name, dd=None), context
+        )

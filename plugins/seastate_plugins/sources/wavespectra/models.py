@@ -1,0 +1,125 @@
+"""netCDF spectra of WAVEWATCH III and ERA5.
+
+wavespectra's readers are not used here. They take WAVEWATCH III's log-packed spectra for plain ones,
+ERA5's land for a flat sea, and a subset of ERA5's frequencies for the first few.
+"""
+
+import io
+
+import numpy as np
+import xarray as xr
+
+from seastate_core import Context, InputError, Location
+from seastate_core.conventions import Array
+from seastate_plugins.sources.wavespectra.library import refusing
+from seastate_plugins.sources.wavespectra.sites import one_site
+
+FORMATS = {"ww3": "WAVEWATCH III netCDF", "era5": "ERA5 netCDF"}
+_CLASSIC = (b"CDF\x01", b"CDF\x02")
+MAGIC = (*_CLASSIC, b"CDF\x05", b"\x89HDF")
+
+_PER_DEGREE = np.pi / 180
+_LOG_OF_NOTHING = -11.9  # WAVEWATCH III adds 1e-12 before it takes the logarithm
+_ECMWF_FIRST, _ECMWF_RATIO = 0.03453, 1.1  # Hz. Its files hold only the bins' numbers, from 1.
+_ECMWF_FREQUENCIES = {24: 30, 36: 36}  # by the number of directions: ERA5, and the forecasts
+_NAMES = {
+    "valid_time": "time",
+    "frequency": "freq",
+    "frequencyNumber": "freq",
+    "direction": "dir",
+    "directionNumber": "dir",
+    "latitude": "lat",
+    "longitude": "lon",
+    "d2fd": "efth",
+}
+
+
+def _unpacked(location: Location) -> bytes | None:
+    """The content of a gzipped file. Any other is read in place."""
+    with location.path.open("rb") as stream:
+        return None if stream.read(4).startswith(MAGIC) else location.read_bytes()
+
+
+def layout(location: Location) -> str | None:
+    """Which of the two formats a netCDF file has, by the names of its spectrum and its axes."""
+    import netCDF4
+
+    try:
+        with netCDF4.Dataset(location.path.resolve(), memory=_unpacked(location)) as file:
+            if "d2fd" in file.variables:
+                return "era5"
+            axes = file["efth"].dimensions if "efth" in file.variables else ()
+    except Exception:  # the netCDF library has many ways to say that a file is damaged
+        return None
+    return "ww3" if {"frequency", "direction"} <= set(axes) else None
+
+
+def _open(location: Location) -> xr.Dataset:
+    content, path = _unpacked(location), location.path.resolve()
+    if location.head.startswith(_CLASSIC):
+        # The netCDF library reads zeros beyond the end of a classic file that is cut. SciPy refuses.
+        return xr.open_dataset(path if content is None else io.BytesIO(content), engine="scipy")
+    import netCDF4
+
+    return xr.open_dataset(xr.backends.NetCDF4DataStore(netCDF4.Dataset(path, memory=content)))
+
+
+def _ww3(file: xr.Dataset, site: str | None, context: Context) -> xr.Dataset:
+    unit = str(file["efth"].attrs.get("units", "")).lower()
+    if "rad" not in unit and "deg" not in unit:
+        context.note("The spectra name no unit of angle: per radian, as usual, is assumed.")
+    factor = 1.0 if "deg" in unit else _PER_DEGREE
+    packed = "log10" in unit or "logarithm" in file["efth"].attrs.get("standard_name", "")
+
+    def density(stored: Array) -> Array:
+        return factor * (np.where(stored < _LOG_OF_NOTHING, 0, 10.0**stored) if packed else stored)
+
+    if "station_name" in file and file["station_name"].ndim == 1:
+        file["name"] = file["station_name"].astype(str)
+    elif "station_name" in file and file["station_name"].dtype == "S1":
+        letters = file["station_name"].transpose("station", ...).values
+        file["name"] = ("station", [b"".join(row).decode(errors="replace") for row in letters])
+    elif "station" in file.coords:
+        file["name"] = file["station"].astype(int).astype(str)
+
+    about = file["dir"].attrs
+    said = str(about.get("standard_name") or about.get("long_name", "")).replace("_", " ").split()
+    if "from" not in said:
+        stated = "as the file says" if "to" in said else "as is usual, though the file does not say"
+        context.note(f"Directions are where waves go to, {stated}, and are turned by 180°.")
+    direction = file["dir"].values.astype(float) + (0 if "from" in said else 180)
+    return one_site(file.assign_coords(dir=direction % 360.0), site, context, density)
+
+
+def _era5(file: xr.Dataset, site: str | None, context: Context) -> xr.Dataset:
+    bins, sectors = file["freq"].values, file["dir"].values
+    count = _ECMWF_FREQUENCIES.get(len(sectors), 0)
+    if not (
+        np.array_equal(np.sort(sectors), np.arange(len(sectors)) + 1)
+        and np.isin(bins, np.arange(count) + 1).all()
+        and np.ptp(bins) == len(bins) - 1
+    ):
+        raise InputError(
+            f"its {len(bins)} frequencies and {len(sectors)} directions are not numbered as ECMWF's "
+            "are. Download all 24 directions and 30 frequencies."
+        )
+    if len(bins) < count:
+        context.warn(f"it has only {len(bins)} of {count} frequencies, so its Hs may be too low.")
+    file = file.assign_coords(
+        freq=_ECMWF_FIRST * _ECMWF_RATIO ** (bins - 1.0),
+        dir=((sectors - 0.5) * 360.0 / len(sectors) + 180.0) % 360.0,
+    )
+    waves = one_site(file, site, context, lambda stored: _PER_DEGREE * 10.0**stored)
+    context.note(
+        f"ECMWF's grid is assumed: frequencies from {_ECMWF_FIRST} Hz by a factor of {_ECMWF_RATIO}, "
+        "and directions that waves go to, which are turned by 180°. Bins left out are taken as 0."
+    )
+    return waves.fillna(0.0).where(waves["efth"].notnull().any(["freq", "dir"]))
+
+
+def read(name: str, location: Location, site: str | None, context: Context) -> xr.Dataset:
+    with refusing(location, FORMATS[name]), _open(location) as file:
+        names = {old: new for old, new in _NAMES.items() if old in file and new not in file}
+        waves = {"ww3": _ww3, "era5": _era5}[name](file.rename(names), site, context)
+        # Times are stored as fractions of a day.
+        return waves.assign_coords(time=waves["time"].dt.round("s"))

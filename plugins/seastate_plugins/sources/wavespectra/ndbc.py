@@ -1,0 +1,130 @@
+"""NDBC buoys: directional spectra from up to five files, or the summary of wind sea and swell.
+
+wavespectra's reader is not used here. It pairs the files' rows by their order, takes 999 for a
+value, and sums a Fourier series that has negative densities.
+"""
+
+import numpy as np
+import xarray as xr
+
+from seastate_core import Context, InputError, Location
+from seastate_core.conventions import Array
+from seastate_plugins.sources.wavespectra import ndbc_files
+from seastate_plugins.sources.wavespectra.spreading import DIRECTIONS, from_spread, maximum_entropy
+
+SIGNATURE = (
+    r"#?YY(YY)?\s+MM\s+DD\s+hh\s+(mm\s+)?(Sep_Freq|(spec|alpha[12]|r[12])_1|0?\.\d|WVHT\s+SwH)"
+)
+_SUMMARY = {
+    "WVHT": "hs",
+    "SWH": "hs_swell",
+    "SWP": "tp_swell",
+    "SWD": "dm_swell",
+    "WWH": "hs_sea",
+    "WWP": "tp_sea",
+    "WWD": "dm_sea",
+    "MWD": "dpm",
+}
+_COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
+_ROWS_AT_ONCE = 64  # keeps the work arrays of a year's file small
+
+
+def _summary(location: Location, context: Context) -> xr.Dataset:
+    header, rows = ndbc_files.lines(location)
+    spelled = {point: 22.5 * at for at, point in enumerate(_COMPASS.split())}
+    spelled |= dict.fromkeys(("MM", "N/A", "-99", "999", "99.0", "99.00"), np.nan)
+    names = [name for name in _SUMMARY if name in header]
+    table = {}
+    for words in (words for words in rows if len(words) == len(header)):
+        try:
+            cells = [words[header.index(name)] for name in names]
+            time, _ = ndbc_files.time_and_rest(words, header)
+            table[time] = [spelled[cell] if cell in spelled else float(cell) for cell in cells]
+        except ValueError:
+            continue
+    if not table or "WVHT" not in names:
+        raise InputError(f"{location} has no whole row of wave parameters. Download it again.")
+    if skipped := len(rows) - len(table):
+        context.note(f"{skipped} rows that are damaged or repeat a time are skipped.")
+    context.note(
+        "This is the buoy's summary of wind sea and swell. Its .data_spec file has spectra."
+    )
+    columns = zip(names, np.transpose(list(table.values())), strict=True)
+    return xr.Dataset(
+        {_SUMMARY[name]: ("time", values) for name, values in columns},
+        {"time": np.array(list(table), "datetime64[s]")},
+    )
+
+
+def _parts(location: Location, context: Context) -> dict[str, ndbc_files.Part]:
+    paths = ndbc_files.siblings(location) | {ndbc_files.which(location): location.path}
+    if "data_spec" not in paths or "unknown" in paths:
+        raise InputError(
+            f"{location} holds NDBC directions, and the densities are not beside it. Put the buoy's "
+            "files in one folder under NDBC's names, as in 44097.data_spec or 44097w2021.txt.gz."
+        )
+    for path in paths.values():
+        context.record(path)
+    if summary := paths.pop("spec", None):
+        context.note(f"The summary {summary.name} is not needed beside the spectra.")
+    parts = {}
+    for part, path in paths.items():
+        if ndbc_files.which(file := Location(str(path))) != part:
+            raise InputError(f"{file} does not hold what its name says. Download it again.")
+        parts[part] = ndbc_files.read(file, context)
+    for part, its in parts.items():
+        if not np.array_equal(its.freq, parts["data_spec"].freq):
+            raise InputError(
+                f"{paths[part]} has other frequencies than {paths['data_spec']}. Download both again."
+            )
+    return parts
+
+
+def _shares(first: Array, second: Array, energetic: Array, context: Context) -> Array:
+    share = np.empty((*first.shape, len(DIRECTIONS)))
+    for start in range(0, len(first), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        share[rows] = maximum_entropy(first[rows], second[rows])
+    failed = np.isnan(share[..., 0])
+    spread = np.degrees(np.sqrt(2 * np.maximum(1 - np.abs(first[failed]), 0.0)))
+    share[failed] = from_spread(np.angle(first[failed], deg=True), spread)
+    if not failed.all():
+        context.note("Directions are the maximum-entropy fit to α1, r1, α2 and r2.")
+    if count := np.count_nonzero(failed & energetic & np.isfinite(first)):
+        context.note(
+            f"{count} bands whose α2 and r2 are missing or impossible are spread as cos-2s, by α1 "
+            "and r1."
+        )
+    if count := np.count_nonzero(energetic & np.isnan(first)):
+        context.note(f"{count} bands that have energy but no direction are spread evenly.")
+    return share
+
+
+def read(location: Location, context: Context) -> xr.Dataset:
+    if ndbc_files.which(location) == "spec":
+        return _summary(location, context)
+    parts = _parts(location, context)
+    freq, times = parts["data_spec"].freq, sorted(parts["data_spec"].rows)
+    missing = np.full(len(freq), np.nan)
+    density, alpha1, alpha2, r1, r2 = (
+        np.array(
+            [parts[part].rows.get(time, missing) if part in parts else missing for time in times]
+        )
+        for part in ndbc_files.PARTS
+    )
+    first = np.where((r1 <= 1) & (alpha1 <= 360), r1, np.nan) * np.exp(1j * np.radians(alpha1))
+    second = np.where((r2 <= 1) & (alpha2 <= 360), r2, np.nan) * np.exp(2j * np.radians(alpha2))
+    coords = {"time": np.array(times, "datetime64[s]"), "freq": freq}
+    directed = np.isfinite(first).any(axis=1)
+    if directed.sum() < len(times) / 2:
+        context.note(
+            f"The spectra have no directions: for {np.count_nonzero(~directed)} of {len(times)} times "
+            "there is no α1 and r1 (.swdir and .swr1, or d and j) beside the densities."
+        )
+        return xr.Dataset({"efth": (("time", "freq"), density)}, coords)
+    if skipped := np.count_nonzero(~directed):
+        context.note(f"{skipped} spectra whose time is not in the files of directions are skipped.")
+    efth = _shares(first[directed], second[directed], density[directed] > 0, context)
+    efth *= density[directed, :, None]
+    coords |= {"time": coords["time"][directed], "dir": DIRECTIONS}
+    return xr.Dataset({"efth": (("time", "freq", "dir"), efth)}, coords)
