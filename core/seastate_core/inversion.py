@@ -8,7 +8,7 @@ import xarray as xr
 
 from seastate_core._private.context import Context
 from seastate_core._private.errors import InputError, JobError, did_you_mean
-from seastate_core.conventions import DOFS, Array, true_direction
+from seastate_core.conventions import DOFS, Array, angle_between, true_direction
 from seastate_core.rao import at_point, at_speed, covers, has_phase, interpolate, mirror
 from seastate_core.results import flags
 from seastate_core.series import HIGHPASS
@@ -121,7 +121,8 @@ def reproduction(observed: Observations, efth: Array) -> Array:
     """
     spectra, rao = observed.spectra, observed.rao
     products = (rao[..., :, None] * rao[..., None, :].conj()).reshape(*rao.shape[:2], -1)
-    energy = np.swapaxes(np.nan_to_num(efth), 0, 1) * 360 / len(observed.beta)
+    products *= 360 / len(observed.beta)
+    energy = np.swapaxes(efth, 0, 1)
     predicted = (energy @ np.ascontiguousarray(products).view(float)).view(complex)
     predicted = np.swapaxes(predicted, 0, 1).reshape(spectra.matrix.shape)
     size = np.sqrt(spectra.power.sum(axis=1))
@@ -129,7 +130,7 @@ def reproduction(observed: Observations, efth: Array) -> Array:
 
     def norm(matrix: Array) -> Array:
         bands = matrix[:, :-2] + matrix[:, 1:-1] + matrix[:, 2:]
-        squares = (bands.real**2 + bands.imag**2).sum(axis=1)
+        squares = sum(np.einsum("wfij,wfij->wij", part, part) for part in (bands.real, bands.imag))
         return np.sqrt(np.einsum("wij,wi,wj->w", squares, scale**2, scale**2))
 
     return 1 - norm(spectra.matrix - predicted) / np.where(
@@ -192,13 +193,14 @@ def sea_states(
         ["time", *(name for name in found if name != "heading"), "flag"]
     )
 
-    oriented = np.flatnonzero(solved & directed & ~adrift)
-    if not len(oriented):
+    oriented = solved & directed & ~adrift
+    if not oriented.any():
         return result.assign(efth=(("time", "freq"), efth.mean(axis=2) * 360))
-    true = np.repeat(efth.mean(axis=2, keepdims=True), len(beta), axis=2)
-    step = 360 / len(beta)
-    for row in oriented:
-        whole, part = divmod((float(true_direction(beta[-1], spectra.heading[row]))) / step, 1)
-        turned = np.roll(efth[row, :, ::-1], int(whole), axis=1)
-        true[row] = (1 - part) * turned + part * np.roll(turned, 1, axis=1)
+    step, index = 360 / len(beta), np.arange(len(beta))
+    turn = np.full((len(efth), len(beta), len(beta)), 1 / len(beta))
+    # Beta i comes from dir = first − i·step, so its share in bin j depends on i + j alone.
+    first = true_direction(0.0, spectra.heading[oriented])[:, None]
+    shares = np.maximum(1 - np.abs(angle_between(beta, first)) / step, 0.0)
+    turn[oriented] = shares[:, (index[:, None] + index) % len(beta)]
+    true = efth @ turn
     return result.assign_coords(dir=beta).assign(efth=(("time", "freq", "dir"), true))

@@ -17,6 +17,7 @@ __all__ = ["HIGHPASS", "band_limit", "despike", "steady_heading", "to_origin", "
 HIGHPASS = 1 / 45  # Hz: below any wave, above the slow drift of a moored or DP vessel
 _BUTTERWORTH_ORDER = 6
 _SLOW_HEADING = 120.0  # s over which heading is averaged, to leave the yaw about it
+_FLICKER = 20.0  # degrees: more than a vessel turns in a few samples
 _MAD_TO_SIGMA = 1.4826
 
 
@@ -26,6 +27,9 @@ def despike(values: Array) -> Array:
     A large motion that lasts for more than a sample is real as far as we can tell, and stays.
     """
     if len(values) < 5:
+        return values
+    size = np.abs(values - values.sum() / len(values))
+    if size.max() * len(values) <= 8 * size.sum():  # the usual case, and far quicker than medians
         return values
     sample = values[:: max(len(values) // 500, 1)]
     centre = np.median(sample)
@@ -43,11 +47,16 @@ def despike(values: Array) -> Array:
 
 def steady_heading(heading: Array) -> Array:
     """Headings with NaN for flicker: samples over 20° from the middle of the nine around them."""
-    if len(heading) < 9 or np.abs(angle_between(heading[1:], heading[:-1])).max() <= 20:
+    steps = np.abs(np.diff(heading))
+    jumps = np.flatnonzero((steps > _FLICKER) & (steps < 360 - _FLICKER))
+    if len(heading) < 9 or not len(jumps):
         return heading
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(heading, 4, mode="reflect"), 9)
+    near = np.unique(np.clip(jumps[:, None] + np.arange(-3, 5), 0, len(heading) - 1))
+    around = np.pad(heading, 4, mode="reflect")[near[:, None] + np.arange(9)]
     offsets = angle_between(around, circular_mean(around)[:, None])
-    return np.where(np.abs(offsets[:, 4] - np.median(offsets, axis=1)) > 20, np.nan, heading)
+    heading = heading.copy()
+    heading[near[np.abs(offsets[:, 4] - np.median(offsets, axis=1)) > _FLICKER]] = np.nan
+    return heading
 
 
 def yaw_from_heading(heading: Array) -> Array:

@@ -60,7 +60,7 @@ def peak_frequency(freq: Array, density: Array, fraction: float = 1.0) -> Array:
     highest bin is a matter of chance, give a ``fraction`` below 1: the answer is then the centroid
     of what rises above that fraction of the maximum, in the peak that has the most of it.
     """
-    flat = np.nan_to_num(density.reshape(-1, len(freq)))
+    flat = np.fmax(density.reshape(-1, len(freq)), 0.0)
     rows, top = np.arange(len(flat)), flat.argmax(axis=1)
     height = flat[rows, top]
     peak = freq[top].astype(float)

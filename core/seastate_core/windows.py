@@ -8,7 +8,7 @@ import xarray as xr
 from seastate_core._private.context import Context
 from seastate_core._private.errors import InputError
 from seastate_core._private.job import Job
-from seastate_core.conventions import Array, angle_between, circular_mean
+from seastate_core.conventions import Array, angle_between
 from seastate_core.series import steady_heading
 
 __all__ = ["UNDER_WAY", "Course", "course", "window_bounds"]
@@ -16,6 +16,7 @@ __all__ = ["UNDER_WAY", "Course", "course", "window_bounds"]
 SHORTEST_RECORD = 480.0  # s: about fifty waves
 UNDER_WAY = 1.0  # m/s: shifts the period of an 8 s head sea by 8 %
 TURNING = 15.0  # degrees between the extremes of the heading, once yawing is averaged out
+_PARTS = 15  # of a window, in each of which the heading is averaged
 MOST_WINDOWS = 2_000_000
 SECOND = np.timedelta64(1_000_000_000, "ns")
 
@@ -62,16 +63,11 @@ def course(motion: xr.Dataset | None, start: Array, end: Array, context: Context
     """Heading and speed from ``start`` to ``end``: the job's where it sets them, else the log's."""
     heading, speed = np.full(len(start), np.nan), np.zeros(len(start))
     turning = np.zeros(len(start), bool)
-    if motion is not None:
-        time = motion["time"].values
-        headings, speeds = (motion[n].values if n in motion else None for n in ("heading", "speed"))
-        spans = zip(np.searchsorted(time, start), np.searchsorted(time, end), strict=True)
-        for index, (low, high) in enumerate(spans):
-            rows = slice(low, high)
-            if headings is not None:
-                heading[index], turning[index] = _mean_heading(time[rows], headings[rows])
-            if speeds is not None and len(known := speeds[rows][np.isfinite(speeds[rows])]):
-                speed[index] = known.mean()
+    if motion is not None and "heading" in motion:
+        heading, turning = _mean_heading(*_known(motion, "heading"), start, end)
+    if motion is not None and "speed" in motion:
+        sums, counts = _sums(*_known(motion, "speed"), np.stack([start, end], axis=1))
+        speed = (sums / np.maximum(counts, 1))[:, 0]
     job = context.job
     if job.heading is not None:
         if (np.abs(angle_between(heading, job.heading)) > TURNING).any():
@@ -85,15 +81,27 @@ def course(motion: xr.Dataset | None, start: Array, end: Array, context: Context
     return Course(heading, speed, turning)
 
 
-def _mean_heading(time: Array, heading: Array) -> tuple[float, bool]:
-    known = np.flatnonzero(np.isfinite(heading))
-    known = known[:: max(len(known) // 900, 1)]
-    known = known[np.isfinite(steady_heading(heading[known]))]
-    if not len(known):
-        return np.nan, False
-    mean = float(circular_mean(heading[known]))
-    minute = (time[known] - time[known[0]]) // (60 * SECOND)
-    counts = np.bincount(minute)
-    sums = np.bincount(minute, angle_between(heading[known], mean))
-    full = counts >= counts.max() / 2
-    return mean, bool(np.ptp(sums[full] / counts[full]) > TURNING)
+def _known(motion: xr.Dataset, name: str) -> tuple[Array, Array]:
+    time, values = motion["time"].values, motion[name].values
+    known = np.isfinite(values)
+    return (time, values) if known.all() else (time[known], values[known])
+
+
+def _sums(time: Array, values: Array, edges: Array) -> tuple[Array, Array]:
+    """The sum and the count of the values between neighbouring edges along the last axis."""
+    at = np.searchsorted(time, edges)
+    return np.diff(np.append(0, np.cumsum(values))[at]), np.diff(at)
+
+
+def _mean_heading(time: Array, heading: Array, start: Array, end: Array) -> tuple[Array, Array]:
+    if len(time) > 1 and np.median(np.diff(time[:200])) <= 5 * SECOND:  # else a jump may be real
+        steady = np.isfinite(steady_heading(heading))
+        time, heading = (time, heading) if steady.all() else (time[steady], heading[steady])
+    edges = start[:, None] + (end - start)[:, None] // _PARTS * np.arange(_PARTS + 1)
+    sums, counts = _sums(time, np.exp(1j * np.radians(heading)), edges)
+    mean = np.where(
+        counts.any(axis=1), np.round(np.angle(sums.sum(axis=1), deg=True), 6) % 360, np.nan
+    )
+    full = 2 * counts > counts.max(axis=1, keepdims=True)
+    offsets = np.where(full, angle_between(np.angle(sums, deg=True), mean[:, None]), 0.0)
+    return mean, np.ptp(offsets, axis=1) > TURNING

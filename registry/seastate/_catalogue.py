@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
@@ -50,8 +51,10 @@ class Catalogue:
     def __init__(self, extra: Iterable[object], warn: Callable[[str], None]) -> None:
         self.entries: list[Entry] = []
         self.warn = warn
+        # Cached, because a distribution parses its metadata anew each time that it is asked.
+        titled = cache(lambda dist: f"{dist.name} {dist.version}")
         for point in sorted(entry_points(group="seastate"), key=lambda point: point.name):
-            origin = f"{point.dist.name} {point.dist.version}" if point.dist else point.value
+            origin = titled(point.dist) if point.dist else point.value
             with self._tolerating(f"{point.name} of {origin}"):
                 self._add(point.load(), origin)
         for item in dict.fromkeys(

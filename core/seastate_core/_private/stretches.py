@@ -88,7 +88,7 @@ def _sampling(time: Array) -> tuple[float, float, list[tuple[float, float]], int
         return np.nan, 0.0, [], 0
     intervals = np.diff(time)
     # Over several samples, so that stamps which come in bursts still give the sensor's rate.
-    usual = float(np.median(np.diff(time[::4][:500]))) / 4
+    usual = float(np.sort(spans := np.diff(time[::4][:200]))[len(spans) // 2]) / 4
     if usual > SLOWEST_STEP:
         return usual, 0.0, [], 0
     long = intervals > max(LONGEST_BRIDGE, 2.5 * usual)

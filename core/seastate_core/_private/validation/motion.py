@@ -35,7 +35,8 @@ def validate_motion(dataset: xr.Dataset, context: Context) -> xr.Dataset:
         if dataset[name].dims not in ((), dataset["time"].dims):
             raise InputError(f"{name} lies over {dataset[name].dims}. It must lie over time alone.")
         values = np.broadcast_to(numbers(dataset, name, unit), time.shape)
-        if name in ("roll", "pitch"):  # some loggers write a small negative angle as 359.x
+        if name in ("roll", "pitch") and (values > 270).any():
+            # some loggers write a small negative angle as 359.x
             values = np.where((values > 270) & (values <= 360), values - 360, values)
         wild = np.abs(values) > largest
         if wild.any():
@@ -47,7 +48,8 @@ def validate_motion(dataset: xr.Dataset, context: Context) -> xr.Dataset:
             context.note(f"{wild.sum()} values of {name} beyond ±{largest:g} {unit} are dropped.")
             values = np.where(wild, np.nan, values)
         if not np.isnan(values).all():
-            columns[name] = values % 360.0 if name == "heading" else values
+            wraps = name == "heading" and ((values < 0) | (values >= 360)).any()
+            columns[name] = values % 360.0 if wraps else values
     if not columns.keys() & {*DOFS, "heading", "elevation"}:
         raise InputError(
             f"it holds no motion. At least one of {', '.join(DOFS)}, heading and elevation must "

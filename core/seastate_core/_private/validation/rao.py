@@ -101,6 +101,13 @@ def check_long_waves(rao: xr.Dataset, context: Context) -> None:
     if not np.abs(rao["rao"].values).any():
         raise InputError(f"every value of its RAO is zero. Check the run that made it. {_OVERRIDE}")
     period, ratios = long_wave_ratios(rao)
+    if "depth" not in rao.attrs and context.job.depth:
+        # It may be for the job's depth, where long waves are steeper than in deep water.
+        _, there = long_wave_ratios(rao.assign_attrs(depth=context.job.depth))
+        ratios = {
+            dof: min(r, there.get(dof, r), key=lambda x: abs(abs(x) - 1))
+            for dof, r in ratios.items()
+        }
     at = f"at {period:.3g} s"
     moves = [dof for dof in TRANSLATIONS if dof in rao["dof"].values]
     largest = float(np.abs(rao["rao"].sel(dof=moves).values).max(initial=0.0))
@@ -122,7 +129,8 @@ def check_long_waves(rao: xr.Dataset, context: Context) -> None:
         if follows and slopes and all(0.4 < slope / factor < 2.5 for slope in slopes):
             raise InputError(
                 f"its rotations {at} are {slopes[0]:.3g} times the wave slope, where they should "
-                f"tend to it: it seems that they {cause}. Give them in deg/m. {_OVERRIDE}"
+                f"tend to it: it seems that they {cause}, or have a wrong length scale such as "
+                f"WAMIT's ULEN. Give them in deg/m. {_OVERRIDE}"
             )
     doubts = []
     if heave is not None and abs(heave - 1) > (0.3 if period >= 40 else 0.6):

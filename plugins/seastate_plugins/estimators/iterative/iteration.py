@@ -16,4 +16,12 @@ def iteration_gain(power: Array, step: float, iterations: int) -> Array:
     excited = largest > 1e-12 * power.max(initial=1e-30)
     h = np.where(excited, step / np.where(excited, largest, 1.0), 0.0)
     x = np.maximum(h * power, 1e-10)  # smaller would lose its digits in 1 − x
-    return h * (1 - (1 - x) ** iterations) / x
+    return h * (1 - _power(1 - x, iterations)) / x
+
+
+def _power(base: Array, exponent: int) -> Array:
+    """By repeated squaring, which is several times quicker than NumPy's general power."""
+    if exponent == 1:
+        return base
+    square = _power(base * base, exponent // 2)
+    return square * base if exponent % 2 else square
