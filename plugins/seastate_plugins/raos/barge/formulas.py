@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from seastate_core.airy import at_depth
 from seastate_core.conventions import GRAVITY, Array, encounter_frequency, wavenumber
 
 DENSITY = 1025.0  # kg/m³, sea water
@@ -46,15 +47,15 @@ class Waves:
     def meeting(cls, freq: Array, beta: Array, speed: float, depth: float, draught: float) -> Self:
         freq = freq[:, None]
         k = wavenumber(freq, depth)
-        direct, from_bed = np.exp(-k * draught), np.exp(-k * (2 * depth - draught))
+        pressure, orbit = at_depth(k, draught, depth)
         return cls(
             omega=2 * np.pi * freq,
             encounter=2 * np.pi * encounter_frequency(freq, beta, speed, depth),
             # Rounded, so that roll in a head sea and pitch in a beam sea are exactly zero.
             along=k * np.cos(np.radians(beta)).round(15),
             across=k * np.sin(np.radians(beta)).round(15),
-            pressure=(direct + from_bed) / (1 + np.exp(-2 * k * depth)),
-            orbit=(direct - from_bed) / -np.expm1(-2 * k * depth),
+            pressure=pressure,
+            orbit=orbit,
         )
 
 

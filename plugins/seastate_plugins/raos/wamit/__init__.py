@@ -8,6 +8,7 @@ import xarray as xr
 from pydantic import Field
 
 from seastate_core import Context, InputError, JobError, Location, Options, RaoProvider, hookimpl
+from seastate_core.airy import phases_at
 from seastate_core.conventions import DOFS, GRAVITY, ROTATIONS, Array
 from seastate_core.lengths import metres_from_gravity
 from seastate_core.rao import rao_dataset
@@ -44,14 +45,13 @@ def _kind(location: Location) -> Literal["report", "motions", "forces", "log"] |
     if _BANNER.search(head):
         return "report"
     rows = [row for line in head.split("\n")[:-1][:12] if (row := tables.numbers(line))][-6:]
-    if rows and all(len(row) == 7 and _is_polar_and_complex(*row[2:]) for row in rows):
+    fits = [len(row) == 7 and _is_polar_and_complex(*row[2:]) for row in rows]
+    if any(fits) and (all(fits) or location.suffix == ".4"):
         named = re.search(r"(?i)filename\s+\S+?(\.\w+)\s", head)
-        return (
-            "forces" if (named[1].lower() if named else location.suffix) in _FORCES else "motions"
-        )
-    if location.suffix != ".4":
-        return None
-    return "log" if re.search(r"(?i)(POTEN|FORCE) run", head) else "motions" if rows else None
+        suffix = named[1].lower() if named else location.suffix
+        return "forces" if suffix in _FORCES else "motions"
+    failed = location.suffix == ".4" and re.search(r"(?i)(POTEN|FORCE) run", head)
+    return "log" if failed else None
 
 
 def _is_polar_and_complex(mode: float, size: float, phase: float, real: float, imag: float) -> bool:
@@ -219,7 +219,8 @@ def read(location: Location, options: WamitOptions, context: Context) -> xr.Data
             else ", at the waterline"
         )
         if x or y or turn:
-            values = scale.at_body(values, freq, beta, x, y, depth or context.job.depth or np.inf)
+            # WAMIT's phases are against the wave at X = Y = 0, and its headings in global axes.
+            values = phases_at(values, freq, beta, x, y, depth or context.job.depth or np.inf)
             beta = beta - turn
             context.note(
                 f"The body lies at X = {x:g} m, Y = {y:g} m, turned {turn:g}°. Phases and headings "

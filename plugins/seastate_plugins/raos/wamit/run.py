@@ -154,7 +154,9 @@ def learn_from_neighbours(
         mine = [file for file in kind if stem(file.path) == own]
         mine = mine or [file for file in kind if file.path.name.lower() in named]
         for file in mine:
-            run.learn(_read(file, None, context), file.path.name)
+            facts = _read(file, None, context)
+            _warn_of_differences(run, facts, file, context)
+            run.learn(facts, file.path.name)
             named |= _names_in(file)
             context.record(file.path)
         if not mine:
@@ -164,6 +166,15 @@ def learn_from_neighbours(
         run.learn(_read(defaults, None, context), defaults.path.name)
         context.record(defaults.path)
     _borrow(run, borrowed, context)
+
+
+def _warn_of_differences(run: Run, facts: Facts, file: Location, context: Context) -> None:
+    for name in ("ulen", "depth"):
+        if name in facts and not np.isclose(run.facts.get(name, facts[name]), facts[name], 1e-3):
+            context.warn(
+                f"{run.sources[name]} gives {name} as {run.facts[name]:g}, which is used, and "
+                f"{file.path.name} as {facts[name]:g}. Check which of them is of this run."
+            )
 
 
 def _names_in(file: Location) -> set[str]:

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from seastate_core import Context, InputError
-from seastate_core.conventions import Array, wavenumber
+from seastate_core.conventions import Array
 from seastate_core.rao import long_wave_ratios
 from seastate_plugins.raos.wamit.tables import Table
 
@@ -104,10 +104,3 @@ def check_unit_ulen(rao: xr.Dataset, doubt: str, context: Context) -> None:
     if size > 3:
         raise InputError(f"{seen}.")
     context.warn(f"{seen}. It is taken as 1.")
-
-
-def at_body(values: Array, freq: Array, headings: Array, x: float, y: float, depth: float) -> Array:
-    """Phases against the wave at a body's origin, where WAMIT's are against that at X = Y = 0."""
-    angle = np.radians(headings)
-    reach = x * np.cos(angle) + y * np.sin(angle)
-    return values * np.exp(1j * wavenumber(freq, depth)[:, None] * reach)

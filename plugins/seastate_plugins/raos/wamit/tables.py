@@ -146,7 +146,7 @@ def on_grid(rows: list[Row], context: Context) -> Table:
             )
     if repeats:
         context.note(f"{repeats} rows that repeat others are skipped.")
-    headings, modes = (sorted({row[at] for row in rows}) for at in (1, 2))
+    headings, modes = sorted({row[1] for row in rows}), sorted({row[2] for row in rows})
     last = list(periods)[-1]
     for column, cells in list(periods.items()):
         if len(cells) == len(headings) * len(modes):

@@ -1,0 +1,141 @@
+"""AQWA's motion RAOs, from the .LIS file. Axes and directions are ours; its phases are lags."""
+
+import re
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+
+from seastate_core import Context, InputError, JobError, Location, Options, RaoProvider, hookimpl
+from seastate_core.conventions import DOFS, GRAVITY
+from seastate_core.lengths import metres_from_gravity
+from seastate_core.rao import rao_dataset
+from seastate_plugins.raos.aqwa import listing
+
+_PROGRAM = re.compile(r"(?im)^[ \t]*AQWA-LINE\b.*\bVERSION\b")
+_JOB = re.compile(r"(?im)^[ \t]*JOB[ \t]+\w+[ \t]+LINE\b")
+_ERROR = re.compile(r"(?i)\*{4} [A-Z ]*ERROR \*{4}|\*{4} TERMINATED WITH ERRORS")
+_SPEED = re.compile(r"(?i)(?:END)?\s*(\d{0,3})FWDS\s+(\d{1,9}\.?\d*(?:E[-+]?\d\d?)?)")
+EQUAL_PRECISION = 8.0  # s: above it the printed period is the finer, and below it the rad/s
+
+
+class AqwaOptions(Options):
+    structure: int | None = Field(
+        None, ge=1, description="Which structure of several, by its number. Default: the first."
+    )
+
+
+def recognises(location: Location) -> bool:
+    head = location.head_text
+    failed_early = location.suffix == ".lis" and _JOB.search(head)
+    return bool(_PROGRAM.search(head) or listing.TITLE.search(head) or failed_early)
+
+
+def _structure(
+    pages: dict[int, list[listing.Line]], lines: list[str], wanted: int | None, context: Context
+) -> int:
+    held = [
+        n for n, page in sorted(pages.items()) if any(listing.TITLE.match(line) for _, line in page)
+    ]
+    errors = [(number, line) for number, line in enumerate(lines, 1) if _ERROR.match(line)]
+    said = f"line {errors[0][0]} says {errors[0][1][:160]!r}" if errors else ""
+    if errors and not held:
+        raise InputError(
+            f"this AQWA run failed, and has no RAOs: {said}. Mend the model, and run it again."
+        )
+    if not held:
+        raise InputError(
+            "it has no table R.A.O.S-VARIATION WITH WAVE PERIOD/FREQUENCY. It is cut short, or is "
+            "not the .LIS file of an AQWA-LINE run through stage 5; an .AH1 file holds only forces."
+        )
+    if errors:
+        context.warn(f"this AQWA run had errors: {said}. Check that its RAOs can be trusted.")
+    choose = f"{', '.join(map(str, held))}. Choose with --set {context.role}.structure=N."
+    if wanted and wanted not in held:
+        raise JobError(f"it has no RAOs for structure {wanted}, only for {choose}")
+    if len(held) > 1:
+        context.note(f"Structure {wanted or held[0]} is read, of {choose}")
+    return wanted or held[0]
+
+
+def _omega(period: float, omega: float, listed: list[tuple[float, float]]) -> float:
+    """A table's frequency in rad/s, from whichever of its printed forms has the most digits."""
+    if not abs(omega * period - 2 * np.pi) < 0.006 * omega + 0.0006 * period:
+        raise InputError(f"a table gives {omega:g} rad/s for {period:g} s. Copy the file again.")
+    finer = [fine for given, fine in listed if given == period and abs(fine - omega) < 6e-4]
+    if finer and period < 80:
+        return finer[0]
+    return 2 * np.pi / period if period > EQUAL_PRECISION else omega
+
+
+def _speed(lines: list[str], structure: int, unit: float, context: Context) -> list[float] | None:
+    cards = filter(None, map(_SPEED.match, lines))
+    speed = max(
+        (float(card[2]) for card in cards if int(card[1] or structure) == structure), default=0
+    )
+    if not speed:
+        return None
+    context.warn(
+        f"the run has a forward speed of {speed * unit:g} m/s, and its periods are taken as those of "
+        "the waves, not of encounter. Check that against AQWA."
+    )
+    return [speed * unit]
+
+
+def read(location: Location, options: AqwaOptions, context: Context) -> xr.Dataset:
+    lines = [line.strip() for line in location.read_text().rstrip().split("\n")]
+    pages = listing.by_structure(lines)
+    structure = _structure(pages, lines, options.structure, context)
+    cells = listing.cells(pages[structure], len(lines))
+    listed, declared = listing.declared(lines, structure)
+    waves, beta = sorted({key[:2] for key in cells}), sorted({key[2] for key in cells})
+    expected = max(len(waves), len(listed), 1) * max(len(beta), len(declared), 1)
+    if len(cells) < expected:
+        raise InputError(
+            f"its RAO tables for structure {structure} have {len(cells)} rows, where its frequencies "
+            f"and directions make {expected}. It is cut short or damaged: copy it again."
+        )
+    freq = [_omega(*wave, listed) / (2 * np.pi) for wave in waves]
+    printed = np.array([[cells[(*wave, direction)] for direction in beta] for wave in waves])
+    values = np.moveaxis(printed[..., ::2] * np.exp(-1j * np.radians(printed[..., 1::2])), -1, 0)
+
+    gravity = listing.stated("ACCELERATION DUE TO GRAVITY", lines)
+    unit = metres_from_gravity(gravity[0] if gravity else GRAVITY, "Check the run's ACCG card.")
+    if not gravity:
+        context.note("It does not state gravity, so its lengths are taken as metres.")
+    elif unit != 1:
+        context.note(f"By its gravity, the run's length unit is {unit:g} m.")
+    values[3:] /= unit
+    own = [line for _, line in pages[structure]]
+    depth = listing.stated("WATER DEPTH", lines)
+    draught = [z for z in listing.stated("DEPTH OF LOWEST POINT ON VESSEL", own) if z > 0]
+    origin = "the centre of gravity"
+    if centre := listing.stated("CENTRE OF GRAVITY", own, count=3):
+        place = ", ".join(f"{part * unit + 0.0:g}" for part in centre)
+        origin += f", at ({place}) m in AQWA's fixed axes"
+    context.note(
+        "Phases are turned from lags to leads. The bow is taken to point along AQWA's X axis"
+        + (", and the draught is that of the mesh's lowest point." if draught else ".")
+    )
+    speed = _speed(lines, structure, unit, context)
+    return rao_dataset(
+        values[None] if speed else values,
+        DOFS,
+        freq,
+        beta,
+        speed,
+        origin=origin,
+        depth=depth[0] * unit if depth else None,
+        draught=draught[0] * unit if draught else None,
+    )
+
+
+@hookimpl
+def seastate_rao_providers() -> RaoProvider:
+    return RaoProvider(
+        name="aqwa",
+        summary="The .LIS file of an AQWA-LINE run.",
+        options=AqwaOptions,
+        read=read,
+        recognises=recognises,
+    )

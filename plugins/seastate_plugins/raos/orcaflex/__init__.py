@@ -1,0 +1,241 @@
+"""The displacement RAOs of a vessel type in an OrcaFlex text data file."""
+
+import re
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+
+from seastate_core import Context, InputError, JobError, Location, Options, RaoProvider, hookimpl
+from seastate_core.airy import phases_at
+from seastate_core.conventions import DOFS, Array
+from seastate_core.lengths import METRES
+from seastate_core.rao import interpolate, long_wave_ratios, rao_dataset
+from seastate_plugins.raos.orcaflex.conventions import Conventions, declared
+from seastate_plugins.raos.orcaflex.document import Block, load
+
+_COLUMNS = [f"rao{dof}{part}" for part in ("amp", "phase") for dof in DOFS]
+MOST_CELLS = 1_000_000  # frequencies × directions, once each direction has the others' frequencies
+
+
+class OrcaflexOptions(Options):
+    vessel_type: str | None = Field(
+        None, description="The vessel type's name. Default: the one that the model's vessels use."
+    )
+    draught_name: str | None = Field(
+        None, description="The draught's name. Default: the one that the model's vessels use."
+    )
+
+
+def recognises(location: Location) -> bool:
+    head = location.head_text
+    if re.search(r"(?im)^[ \t]*(VesselTypes|DisplacementRAOs):[ \t]*$", head):
+        return True
+    # A long environment can push the vessel types out of the head.
+    return len(location.head) > 60000 and bool(re.search(r"(?im)^# Program: OrcaFlex", head[:1000]))
+
+
+def _number(word: object, what: str, block: Block) -> float:
+    try:
+        value = float(word.lower().replace(".inf", "inf")) if isinstance(word, str) else np.nan
+    except ValueError:
+        value = np.nan
+    if np.isnan(value):
+        raise InputError(f"{what}, in the block at line {block.line}, is not a number. Mend it.")
+    return value
+
+
+def _length(block: Block, key: str) -> float | None:
+    """A finite number, or None for the default."""
+    value = _number(block.text(key), key, block) if block.text(key) else np.inf
+    return value if abs(value) < 1e30 else None
+
+
+def _choose(model: Block, options: OrcaflexOptions, context: Context) -> tuple[Block, Block]:
+    """A vessel type and one of its draughts. A file that a model includes may be one type alone."""
+    held = [
+        ((vessel.text("Name"), draught.text("Name")), vessel, draught)
+        for vessel in model.blocks("VesselTypes") or [model]
+        for draught in vessel.blocks("Draughts")
+        if draught.block("DisplacementRAOs").blocks("RAOs")
+    ]
+    if not held:
+        raise InputError(
+            "it has no vessel type with DisplacementRAOs. If they are in a file that it includes or "
+            "is based on, open it in OrcaFlex and save the whole model as one .yml file."
+        )
+    wanted = (options.vessel_type, options.draught_name)
+    left = [
+        one
+        for one in held
+        if all(w is None or w.lower() == n.lower() for w, n in zip(wanted, one[0], strict=True))
+    ]
+    used = {(one.text("VesselType"), one.text("Draught")) for one in model.blocks("Vessels")}
+    left = [one for one in left if one[0] in used] or left
+    keys = f"--set {context.role}.vessel_type=NAME and --set {context.role}.draught_name=NAME"
+    if len(left) != 1:
+        listing = "".join(f"\n  {names[0]!r} at {names[1]!r}" for names, _, _ in held[:40])
+        cause = "it has several RAOs" if left else "it has no RAOs of that name"
+        raise JobError(f"{cause}. Choose with {keys}:{listing}")
+    names, vessel, draught = left[0]
+    if len(held) > 1:
+        context.note(
+            f"Of {len(held)} RAOs, {names[0]!r} at {names[1]!r} is read. Choose with {keys}."
+        )
+    for one in model.blocks("Vessels"):
+        lengths = {_length(one, "Length"), _length(vessel, "Length")} - {None}
+        if one.text("VesselType") == names[0] and len(lengths) > 1:
+            context.warn(
+                f"OrcaFlex scales these RAOs to the length of the vessel {one.text('Name')!r}. They "
+                "are read as they stand, for the vessel type's own length."
+            )
+    return vessel, draught
+
+
+def _metres(general: Block, context: Context) -> float:
+    system = general.text("UnitsSystem").lower()
+    unit = {"si": "m", "us": "ft"}.get(system) or general.text("LengthUnits").lower()
+    if not system and not unit:
+        context.note("It declares no units, so lengths are taken as metres.")
+        return 1.0
+    if unit not in METRES:
+        raise InputError(
+            f"its LengthUnits is {unit[:20]!r}, and none of {', '.join(METRES)}. Mend it."
+        )
+    return METRES[unit]
+
+
+def _table(direction: Block) -> Array:
+    """One direction's rows as 13 columns: the period or frequency, six amplitudes, six phases."""
+    key = next((key for key in direction if "raoperiodorfreq" in key), "")
+    names = re.sub(r"raoperiodorfreq\w*", "wave", key).split(",")
+    rows = direction.get(key)
+    if not (
+        sorted(names) == sorted(["wave", *_COLUMNS])
+        and isinstance(rows, list)
+        and all(isinstance(row, list) and len(row) == len(names) for row in rows)
+    ):
+        raise InputError(
+            f"the RAO table at line {direction.line} does not have 13 columns: RAOPeriodOrFrequency, "
+            "and an amplitude and a phase for each motion. If it is cut short, copy it again."
+        )
+    table = np.reshape(
+        [_number(word, "a cell", direction) for row in rows for word in row], (-1, 13)
+    )
+    table = table[:, [names.index(name) for name in ("wave", *_COLUMNS)]].T
+    if (table[0] < 0).any() or (np.abs(table[1:]) > 1e30).any():
+        raise InputError(
+            f"the RAO table at line {direction.line} has an impossible number. Mend it."
+        )
+    return table
+
+
+def _values(raos: Block, conventions: Conventions, context: Context) -> tuple[Array, Array, Array]:
+    """Values over (dof, freq, beta) in our conventions, with freq and beta."""
+    directions, curves, limits = raos.blocks("RAOs"), [], 0
+    beta = np.array([_number(one.text("RAODirection"), "RAODirection", one) for one in directions])
+    if (np.abs(beta) > 720).any():
+        raise InputError(f"a RAODirection after line {raos.line} is not in degrees. Mend it.")
+    for direction in directions:
+        table = _table(direction)
+        finite = (table[0] > 1e-9) & (table[0] < 1e9)
+        table, limits = table[:, finite], limits + int((~finite).sum())
+        freq, order = np.unique(conventions.frequencies(table[0]), return_index=True)
+        if len(freq) < max(table.shape[1], 2):
+            raise InputError(
+                f"the RAO table at line {direction.line} needs two periods or more, each once."
+            )
+        curves.append((freq, conventions.values(freq, table[1:7, order], table[7:, order])))
+    if limits:
+        context.note(f"{limits} rows for zero or infinite period are skipped.")
+    every = np.unique(np.concatenate([freq for freq, _ in curves]))
+    if all(len(freq) == len(every) for freq, _ in curves):
+        return np.stack([values for _, values in curves], axis=-1), every, beta
+
+    low, high = max(freq[0] for freq, _ in curves), min(freq[-1] for freq, _ in curves)
+    shared = every[(every >= low) & (every <= high)]
+    if len(shared) < 2 or len(shared) * max(len(beta), len(shared) / 10) > MOST_CELLS:
+        raise InputError("its directions have periods too unlike to be joined. Give each the same.")
+    context.note("Its directions have different periods, and are interpolated to the same ones.")
+    if len(shared) < len(every):
+        context.warn(
+            f"only periods from {1 / high:.3g} to {1 / low:.3g} s have RAOs in every direction, and "
+            "the rest are left out. If it is cut short, copy it again."
+        )
+    one = np.zeros(1)
+    joined = [interpolate(values[..., None], freq, one, shared, one) for freq, values in curves]
+    return np.concatenate(joined, axis=-1), shared, beta
+
+
+def _point(raos: Block, key: str, default: Array) -> Array:
+    """x, y and z in the model's units, each the default's where it is ``~``."""
+    words = raos.get(key.lower(), [raos.text(key + axis) or "~" for axis in "xyz"])
+    if not isinstance(words, list) or len(words) != 3:
+        raise InputError(f"{key}, in the block at line {raos.line}, is not three numbers. Mend it.")
+    point = np.array(
+        [d if w == "~" else _number(w, key, raos) for w, d in zip(words, default, strict=True)]
+    )
+    if (np.abs(point) > 1e9).any():
+        raise InputError(f"{key}, in the block at line {raos.line}, is not on the vessel. Mend it.")
+    return point
+
+
+def _with_depth(rao: xr.Dataset, depth: float, context: Context) -> xr.Dataset:
+    """The model's depth need not be the one that the RAOs were computed for. Surge and sway tell."""
+    period, ratios = long_wave_ratios(rao.assign_attrs(depth=depth))
+    horizontal = [abs(ratios[dof]) for dof in ("surge", "sway") if dof in ratios]
+    if period >= 25 and any(abs(ratio - 1) < 0.1 for ratio in horizontal):
+        return rao.assign_attrs(depth=depth)
+    context.note(f"The model's depth is {depth:g} m, but nothing shows that the RAOs are for it.")
+    return rao
+
+
+def read(location: Location, options: OrcaflexOptions, context: Context) -> xr.Dataset:
+    model = load(location.read_text())
+    vessel, draught = _choose(model, options, context)
+    borrows = "basefile" in model or "includefile" in vessel
+    metres = _metres(model.block("General"), context)
+    conventions = Conventions(declared(vessel, borrows, context), metres)
+    raos = draught.block("DisplacementRAOs")
+    values, freq, beta = _values(raos, conventions, context)
+
+    depth = max(_length(model.block("Environment"), "WaterDepth") or 0.0, 0.0) * metres
+    origin = _point(raos, "RAOOrigin", np.zeros(3))
+    x, y, _ = (origin - _point(raos, "PhaseOrigin", origin)) * metres
+    if x or y:
+        water = depth or context.job.depth or np.inf
+        values = phases_at(values, freq, beta, x, y, water)
+        context.note(f"Phases are moved from PhaseOrigin to RAOOrigin, for a depth of {water:g} m.")
+    given = len(beta)
+    values, beta = conventions.completed(values, beta)
+    symmetry = conventions.declared["Symmetry"]
+    if len(beta) > given:
+        context.note(f"{len(beta) - given} directions come from its declared symmetry, {symmetry}.")
+    sides = np.sign(np.sin(np.radians(beta)).round(9))
+    if (sides > 0).any() != (sides < 0).any():
+        context.warn(
+            f"it has waves from one side only and declares Symmetry: {symmetry}, yet is mirrored to "
+            "the other. Give both sides if the hull is not symmetric."
+        )
+    place = ", ".join(f"{part * metres:g}" for part in origin)
+    named = re.search(r"(?i)(?<![\d.,])(\d{1,3}(?:[.,]\d+)?) ?m\b", draught.text("Name"))
+    rao = rao_dataset(
+        values,
+        DOFS,
+        freq,
+        beta,
+        origin=f"RAOOrigin, at ({place}) m in OrcaFlex's vessel axes",
+        draught=(float(named[1].replace(",", ".")) or None) if named else None,
+    )
+    return _with_depth(rao, depth, context) if depth else rao
+
+
+@hookimpl
+def seastate_rao_providers() -> RaoProvider:
+    return RaoProvider(
+        name="orcaflex",
+        summary="A vessel type's displacement RAOs in an OrcaFlex .yml file.",
+        options=OrcaflexOptions,
+        read=read,
+        recognises=recognises,
+    )

@@ -1,0 +1,115 @@
+"""From the conventions that an OrcaFlex vessel type declares to ours."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seastate_core import Context, InputError
+from seastate_core.conventions import Array, wavenumber
+from seastate_plugins.raos.orcaflex.document import Block
+
+_DEGREES = {"degrees": 1.0, "radians": 180 / np.pi}
+_SIGNS = {
+    "SurgePositive": ("forward", "aft"),
+    "SwayPositive": ("port", "starboard"),
+    "HeavePositive": ("up", "down"),
+    "RollPositiveStarboard": ("down", "up"),
+    "PitchPositiveBow": ("down", "up"),
+    "YawPositiveBow": ("port", "starboard"),
+}
+# How long after the crest each comes, in degrees.
+_EVENTS = {"crest": 0.0, "zero down-crossing": 90.0, "trough": 180.0, "zero up-crossing": 270.0}
+# The first choice of each is OrcaFlex's default.
+_CHOICES = {
+    "RAOResponseUnits": tuple(_DEGREES),
+    "RAOWaveUnit": ("amplitude", "maximum slope", "steepness"),
+    "WavesReferredToBy": ("period (s)", "frequency (rad/s)", "frequency (hz)"),
+    "RAOPhaseConvention": ("lags", "leads"),
+    "RAOPhaseUnitsConvention": tuple(_DEGREES),
+    "RAOPhaseRelativeToConvention": tuple(_EVENTS),
+    "Symmetry": ("xz plane", "none", "yz plane", "xz & yz planes", "circular"),
+    **_SIGNS,
+}
+_SPELLINGS = {
+    "max slope": "maximum slope",
+    "max wave slope": "maximum slope",
+    "maximum wave slope": "maximum slope",
+    "wave steepness": "steepness",
+    "xz and yz planes": "xz & yz planes",
+}
+# A plane's image of beta is its angle less beta, and these motions change sign in it.
+_PLANES = {"xz": (0.0, [1, -1, 1, -1, 1, -1]), "yz": (180.0, [-1, 1, 1, 1, -1, -1])}
+CIRCULAR_STEP = 5.0  # degrees
+
+
+class Conventions(NamedTuple):
+    declared: dict[str, str]
+    metres: float
+    """In the model's length unit."""
+
+    def frequencies(self, column: Array) -> Array:
+        """The first column in Hz."""
+        named = self.declared["WavesReferredToBy"]
+        return 1 / column if "period" in named else column / (2 * np.pi if "rad" in named else 1)
+
+    def values(self, freq: Array, amplitude: Array, phase: Array) -> Array:
+        """Complex m/m and deg/m from columns over (dof, freq)."""
+        said = self.declared
+        lead = phase * _DEGREES[said["RAOPhaseUnitsConvention"]]
+        lead = lead * (-1 if said["RAOPhaseConvention"] == "lags" else 1)
+        signs = np.array([[1 if said[key] == ours else -1] for key, (ours, _) in _SIGNS.items()])
+        lead = lead - _EVENTS[said["RAOPhaseRelativeToConvention"]]
+        values = signs * amplitude * np.exp(1j * np.radians(lead))
+        degrees, k = _DEGREES[said["RAOResponseUnits"]], wavenumber(freq)
+        values[3:] *= {
+            "amplitude": degrees / self.metres,
+            "maximum slope": np.degrees(k),  # degrees per degree, or radians per radian
+            "steepness": degrees * k / np.pi,  # height over length
+        }[said["RAOWaveUnit"]]
+        return values
+
+    def completed(self, values: Array, beta: Array) -> tuple[Array, Array]:
+        """With the directions that the declared symmetry gives. Those in the file are kept."""
+        symmetry = self.declared["Symmetry"]
+        if symmetry == "circular" and len(beta) == 1:
+            turns = np.arange(0.0, 360.0, CIRCULAR_STEP)
+            cos, sin = np.cos(np.radians(turns)), np.sin(np.radians(turns))
+            turned = np.repeat(values, len(turns), axis=-1)
+            for x, y in ((0, 1), (3, 4)):
+                turned[x], turned[y] = (
+                    values[x] * cos - values[y] * sin,
+                    values[x] * sin + values[y] * cos,
+                )
+            return turned, (beta + turns) % 360.0
+        for plane, (angle, signs) in _PLANES.items():
+            if plane in symmetry or symmetry == "circular":
+                images, at = np.unique(np.round(angle - beta, 4) % 360.0, return_index=True)
+                new = ~np.isin(images, np.round(beta, 4) % 360.0)
+                mirrored = values[..., at[new]] * np.reshape(signs, (6, 1, 1))
+                values, beta = np.concatenate([values, mirrored], -1), np.append(beta, images[new])
+        return values, beta
+
+
+def declared(vessel: Block, has_base: bool, context: Context) -> dict[str, str]:
+    """Each convention of a vessel type, as one of its known choices."""
+    said = {}
+    for key, choices in _CHOICES.items():
+        word = " ".join(vessel.text(key).lower().split())
+        said[key] = _SPELLINGS.get(word, word) or choices[0]
+        if said[key] not in choices:
+            raise InputError(
+                f"the vessel type at line {vessel.line} has {key}: {word[:40]}, which is none of "
+                f"{', '.join(choices)}. Mend it."
+            )
+    if silent := [f"{key}: {said[key]}" for key in _CHOICES if not vessel.text(key)]:
+        if has_base:
+            raise InputError(
+                f"it leaves {silent[0].split(':')[0]} to another file. Open it in OrcaFlex, and save "
+                "the whole model as one .yml file."
+            )
+        context.warn(f"conventions that it does not declare are taken as {', '.join(silent)}.")
+    if said["RAOWaveUnit"] != "amplitude":
+        context.note(
+            f"Rotations per {said['RAOWaveUnit']} are converted with deep-water wave lengths."
+        )
+    return said

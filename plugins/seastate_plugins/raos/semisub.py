@@ -1,0 +1,235 @@
+"""Heave of a semisubmersible with two pontoons, by Morison's equation.
+
+Pressure under the columns lifts it with the crest, and the water's acceleration pulls the pontoons
+the other way. They cancel at a period just short of the resonance. There only drag drives the
+hull, and at the resonance little else damps it, so both depend on the sea state.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+import xarray as xr
+from pydantic import Field, model_validator
+
+from seastate_core import (
+    Context,
+    InputError,
+    JobError,
+    Location,
+    Options,
+    RaoProvider,
+    Role,
+    hookimpl,
+)
+from seastate_core.airy import at_depth
+from seastate_core.conventions import GRAVITY, Array, wavenumber
+from seastate_core.models import jonswap
+from seastate_core.rao import rao_dataset
+from seastate_core.spectra import direction_widths
+from seastate_core.waves import spectrum
+
+DENSITY = 1.025  # t/m³, sea water
+SEA = (3.0, 10.0)  # Hs in m and Tp in s, where the job has no waves: a working sea
+BETA = np.arange(0.0, 181.0, 5.0)
+
+
+class SemisubOptions(Options):
+    length: float = Field(ge=0.1, le=500, description="Length of a pontoon in m.")
+    pontoon_breadth: float = Field(ge=0.01, le=100, description="Breadth of a pontoon in m.")
+    pontoon_height: float = Field(ge=0.01, le=50, description="Height of a pontoon in m.")
+    pontoon_spacing: float = Field(gt=0, le=300, description="m between the pontoons' centrelines.")
+    draught: float = Field(gt=0, le=100, description="Draught in m.")
+    column_diameter: float = Field(
+        ge=0.01, le=100, description="Diameter in m of a column, or of a circle of its area."
+    )
+    column_spacing: float = Field(
+        gt=0, description="m between the centres of a pontoon's first and last column."
+    )
+    columns: int = Field(
+        4, ge=4, le=20, multiple_of=2, description="Columns in all, evenly spaced."
+    )
+    displacement: float | None = Field(
+        None, gt=0, description="Displacement in tonnes. Default: that of square-ended pontoons."
+    )
+    heave_period: float | None = Field(
+        None, gt=0, le=100, description="Natural period of heave in s, which sets the added mass."
+    )
+    drag: float = Field(
+        2.0, ge=0, le=20, description="Drag coefficient on the pontoons' plan area."
+    )
+    damping: float = Field(
+        0.005, ge=0.002, le=1, description="Damping besides drag, as a fraction of critical."
+    )
+    hs: float | None = Field(
+        None, gt=0, le=30, description="Hs in m to linearise drag for. Default: the job's waves."
+    )
+    tp: float | None = Field(None, ge=0.5, le=40, description="Peak period in s, with hs.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.hs is None) != (self.tp is None):
+            raise ValueError("give hs and tp together")
+        if self.draught <= self.pontoon_height:
+            raise ValueError("the pontoons must be under water; at transit draught use barge")
+        if self.pontoon_spacing < self.pontoon_breadth:
+            raise ValueError("the pontoons overlap: pontoon_spacing is between their centrelines")
+        if not (self.columns / 2 - 1) * self.column_diameter <= self.column_spacing < self.length:
+            raise ValueError("the columns overlap, or column_spacing puts them off the pontoons")
+        return self
+
+
+class Hull(NamedTuple):
+    """In m² and m³: every force is divided by the water's density."""
+
+    waterplane: float
+    plan: float
+    pontoons: float
+    volume: float
+    added: float
+
+    @property
+    def period(self) -> float:
+        return float(2 * np.pi * np.sqrt((self.volume + self.added) / (GRAVITY * self.waterplane)))
+
+
+def _hull(rig: SemisubOptions, context: Context) -> Hull:
+    waterplane = rig.columns * np.pi * rig.column_diameter**2 / 4
+    columns = waterplane * (rig.draught - rig.pontoon_height)
+    pontoons = boxes = 2 * rig.length * rig.pontoon_breadth * rig.pontoon_height
+    if rig.displacement:
+        pontoons = rig.displacement / DENSITY - columns
+        if not 0.5 < pontoons / boxes < 1.3:
+            raise JobError(
+                f"these pontoons and columns displace about {(boxes + columns) * DENSITY:.0f} tonnes, "
+                f"and {context.role}.displacement is {rig.displacement:.10g}. Give tonnes and metres."
+            )
+    plan = pontoons / rig.pontoon_height
+    if waterplane >= plan:
+        raise JobError(
+            "the columns cover more than the pontoons. Check column_diameter and columns."
+        )
+    aspect = plan / (2 * rig.pontoon_breadth**2)
+    # A rectangle's added mass over that of a plate as wide: 1 if it is thin, 1.51 if it is square.
+    section = 1 + 0.51 * np.sqrt(rig.pontoon_height / rig.pontoon_breadth)
+    ends = aspect / np.hypot(1, aspect) * (1 - 0.425 * aspect / (1 + aspect**2))  # Pabst's factor
+    wetted = 1 - waterplane / (2 * plan)  # no water lies on top where a column stands
+    added = np.pi / 4 * rig.pontoon_breadth * plan * section * ends * wetted
+    hull = Hull(waterplane, plan, pontoons, pontoons + columns, added)
+    if rig.heave_period is None:
+        context.note(
+            f"The natural period of heave is estimated as {hull.period:.3g} s. Give a measured one "
+            f"with --set {context.role}.heave_period=SECONDS."
+        )
+        return hull
+    if rig.heave_period <= (dry := hull._replace(added=0.0).period):
+        raise JobError(
+            f"{context.role}.heave_period is {rig.heave_period:g} s, and this hull's is {dry:.3g} s "
+            "with no added mass at all. Check it, and the columns' size."
+        )
+    return hull._replace(added=hull.volume * ((rig.heave_period / dry) ** 2 - 1))
+
+
+def _sea(rig: SemisubOptions, freq: Array, context: Context) -> Array:
+    """The spectrum in m²/Hz that drag is linearised for."""
+    keys = f"--set {context.role}.hs=METRES --set {context.role}.tp=SECONDS"
+    roles: tuple[Role, ...] = ("waves", "forecast")
+    role = next((role for role in roles if context.has(role)), None)
+    if rig.hs or role is None:
+        hs, tp = rig.hs or SEA[0], rig.tp or SEA[1]
+        context.note(
+            f"Drag is linearised for Hs {hs:g} m and Tp {tp:g} s. Change that with {keys}."
+        )
+        return jonswap(freq, hs, tp)
+    waves = context.load(role)
+    aims = [name for name in waves.data_vars if str(name).startswith(("dm", "dpm"))]
+    efth = spectrum(waves.drop_vars(aims), context, role)
+    density = (
+        efth.values @ direction_widths(efth["dir"].values) if "dir" in efth.dims else efth.values
+    )
+    density = density[np.isfinite(density).all(axis=1)]
+    if not len(density):
+        raise InputError(
+            f"no record of the {role} has a spectrum to linearise drag for. Give {keys}."
+        )
+    heights = 4 * np.sqrt(np.trapezoid(density, efth["freq"].values))
+    typical = np.sqrt(np.mean(heights**2))
+    context.note(f"Drag is linearised for the mean spectrum of the {role}, of Hs {typical:.2f} m.")
+    if heights.max() > 2 * heights.min():
+        context.warn(
+            f"drag is linearised for Hs {typical:.2f} m, and the {role} run from {heights.min():.2f} "
+            f"to {heights.max():.2f} m. Resonant heave is too low in the calmer seas and too high in "
+            f"the rougher: give the sea that matters with {keys}."
+        )
+    return np.interp(freq, efth["freq"].values, density.mean(axis=0), left=0.0, right=0.0)
+
+
+def _frequencies(rig: SemisubOptions, hull: Hull) -> Array:
+    """Steps of 2 %, and of 0.2 % about the resonance and the cancellation."""
+    short = np.sqrt(GRAVITY * 7 / rig.draught) / (2 * np.pi)
+    low, high = np.log(
+        [min(0.01 * hull.period, 0.25), max(0.5, short, 2 / hull.period) * hull.period]
+    )
+    parts = np.arange(low, -0.11, 0.02), np.arange(-0.1, 0.199, 0.002), np.arange(0.2, high, 0.02)
+    return np.exp(np.concatenate(parts)) / hull.period
+
+
+def _heave(
+    rig: SemisubOptions, hull: Hull, freq: Array, sea: Array, depth: float
+) -> tuple[Array, float]:
+    """Heave over (freq, beta), and its damping as a fraction of critical."""
+    omega, k = 2 * np.pi * freq[:, None], wavenumber(freq, depth)[:, None]
+    along, across = k * np.cos(np.radians(BETA)), k * np.sin(np.radians(BETA))
+    top = rig.draught - rig.pontoon_height
+    pressure, _ = at_depth(k, top, depth)
+    _, orbit = at_depth(k, top + rig.pontoon_height / 2, depth)
+
+    # The parts meet the wave at different phases: these are their means, against the origin's.
+    sides = np.cos(across * rig.pontoon_spacing / 2)
+    places = np.linspace(-0.5, 0.5, rig.columns // 2) * rig.column_spacing
+    at_columns = pressure * sides * np.cos(along[..., None] * places).mean(axis=-1)
+    at_pontoons = orbit * sides * np.sinc(along * hull.plan / (4 * np.pi * rig.pontoon_breadth))
+
+    stiffness, mass = GRAVITY * hull.waterplane, hull.volume + hull.added
+    critical = 2 * np.sqrt(stiffness * mass)
+    force = stiffness * at_columns - omega**2 * (hull.pontoons + hull.added) * at_pontoons
+    free = stiffness - omega**2 * mass + 1j * omega * rig.damping * critical
+    drag = 0.0
+    for _ in range(40):  # more drag gives less motion, so half steps converge
+        heave = (force + 1j * omega * drag * at_pontoons) / (free + 1j * omega * drag)
+        slip = omega**2 * (orbit**2 - 2 * at_pontoons * heave.real + np.abs(heave) ** 2)
+        speed = np.sqrt(np.trapezoid(sea * np.maximum(slip, 0).mean(axis=1), freq))
+        # For a Gaussian v, the multiple of v nearest to v·|v| is √(8/π) times its deviation.
+        drag = (drag + rig.drag / 2 * hull.plan * np.sqrt(8 / np.pi) * speed) / 2
+    return heave, float(rig.damping + drag / critical)
+
+
+def provide(location: Location, options: SemisubOptions, context: Context) -> xr.Dataset:
+    depth = context.job.depth or np.inf
+    if depth <= options.draught:
+        raise JobError(f"the pontoons reach {options.draught:g} m, and the depth is {depth:g} m.")
+    hull = _hull(options, context)
+    freq = _frequencies(options, hull)
+    heave, damping = _heave(options, hull, freq, _sea(options, freq, context), depth)
+    context.note(
+        f"With drag, heave is damped by {damping:.3f} of critical. Only heave is computed."
+    )
+    return rao_dataset(
+        heave[None],
+        ["heave"],
+        freq,
+        BETA,
+        origin="the centre of the waterplane",
+        depth=depth,
+        draught=options.draught,
+    )
+
+
+@hookimpl
+def seastate_rao_providers() -> RaoProvider:
+    return RaoProvider(
+        name="semisub",
+        summary="Heave of a twin-pontoon semisubmersible, with drag for the sea state.",
+        options=SemisubOptions,
+        read=provide,
+        needs_location=False,
+    )

@@ -1,0 +1,176 @@
+"""One made-up body, written as each program would write it."""
+
+import warnings
+
+import numpy as np
+
+import seastate
+from seastate_core.conventions import wavenumber
+
+PERIODS = np.array([100.0, 70.0, 40.0, 20.0, 10.0, 8.0])
+HEADINGS = np.arange(0.0, 181.0, 45.0)
+
+
+def motions(periods=PERIODS, headings=HEADINGS, depth=np.inf):
+    """m/m and rad/m over (dof, period, heading): the water's own motion, through a damped spring."""
+    k = wavenumber(1 / periods, depth)[:, None]
+    cos, sin = np.cos(np.radians(headings)), np.sin(np.radians(headings))
+    reach = 1 / np.tanh(k * depth)
+    water = [-1j * reach * cos, -1j * reach * sin, k * 0 + cos * 0 + 1, -1j * k * sin, 1j * k * cos]
+    tuning = 7.0 / periods[:, None]
+    return np.array([*water, k * sin * cos]) / (1 - tuning**2 + 0.4j * tuning)
+
+
+def read(source, **keys):
+    """The RAO, with keys such as ``ulen=100`` or ``job={"depth": 30}``."""
+    job = keys.pop("job", {})
+    return seastate.read(source, "rao", set={f"rao.{k}": v for k, v in keys.items()} | job)
+
+
+def quietly(source, **keys):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", seastate.SeastateWarning)
+        return read(source, **keys)
+
+
+def write(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def assert_is_the_body(rao, depth=np.inf, rtol=1e-4, atol=1e-6):
+    expected = motions(1 / rao["freq"].values, rao["beta"].values, depth)
+    expected[3:] *= 180 / np.pi
+    np.testing.assert_allclose(rao["rao"].values, expected, rtol=rtol, atol=atol)
+
+
+def wamit(values=None, column=PERIODS, headings=HEADINGS, ulen=1.0):
+    values = motions() if values is None else values
+    lines = []
+    for at, first in enumerate(column):
+        for turn, heading in enumerate(headings):
+            for mode, value in enumerate(values[:, at, turn], 1):
+                z = value * (ulen if (mode - 1) % 6 > 2 else 1)
+                parts = "".join(
+                    f"{x:14.6E}" for x in (abs(z), np.angle(z, deg=True), z.real, z.imag)
+                )
+                lines.append(f"{first:14.6E}{heading:14.6E}{mode:6d}{parts}\n")
+    return "".join(lines)
+
+
+def wamit_report(values=None, ulen=1.0, depth="infinite", places=((0, 0, 0, 0),)):
+    values = motions() if values is None else values
+    lines = ["   WAMIT  Version 7.4", *(f"{period:10.4f}    10:00:00   -1" for period in PERIODS)]
+    lines += [f" Gravity:  9.80665    Length scale:  {ulen:.5f}", f" Water depth:   {depth}"]
+    lines += [
+        " XBODY = {:.4f} YBODY = {:.4f} ZBODY = {:.4f} PHIBODY = {:.1f}".format(*p) for p in places
+    ]
+    for at, period in enumerate(PERIODS):
+        lines += [" " + "*" * 60, f" Wave period (sec) = {period:13.6E}   Wavenumber (kL) = 1.0"]
+        for title, scale in (
+            ("DIFFRACTION EXCITING FORCES", 700),
+            ("RESPONSE AMPLITUDE OPERATORS", 1),
+        ):
+            lines += [f"    {title}", ""]
+            for turn, heading in enumerate(HEADINGS):
+                lines += [f"  Wave Heading (deg) : {heading:6.0f}", "  I  Mod[RAO(I)]  Pha[RAO(I)]"]
+                for mode, value in enumerate(values[:, at, turn], 1):
+                    z = scale * value * (ulen if (mode - 1) % 6 > 2 else 1)
+                    lines.append(f"{mode:6d}{abs(z):15.5E}{np.angle(z, deg=True):15.0f}")
+    return "\n".join(lines) + "\n"
+
+
+def aqwa(unit=1.0, cards="", values=None):
+    values = (motions() if values is None else values).copy()
+    values[3:] *= 180 / np.pi * unit
+    lines = [" * WATER DEPTH = 1.0 in a comment", " AQWA-LINE    VERSION 14.0.00", cards]
+    lines += [f"  WATER  DEPTH  . . . = {4000 / unit:.4f}"]
+    lines += [f"  ACCELERATION  DUE  TO GRAVITY . . . = {9.807 / unit:.3f}"]
+    for at, period in enumerate(PERIODS):
+        owner = " " if at else "1"
+        lines.append(
+            f" {owner} {at + 1:4d} {2 * np.pi / period:9.5f} {1 / period:9.5f} {period:7.2f}  0.1"
+        )
+    lines += ["  DIRECTIONS  1  2  3  4  5", "".join(f"{heading:8.2f}" for heading in HEADINGS)]
+    for prefix, scale in (("", 1), ("VEL ", 3)):
+        lines += ["1", " * * * * P A R A M E T E R S   F O R   S T R U C T U R E   1 * * * *"]
+        lines += [
+            f"   {prefix}R.A.O.S-VARIATION WITH WAVE PERIOD/FREQUENCY",
+            " PERIOD FREQ DIRECTION",
+        ]
+        for turn, heading in enumerate(HEADINGS):
+            for at, period in enumerate(PERIODS):
+                pairs = [(abs(z), -np.angle(z, deg=True)) for z in scale * values[:, at, turn]]
+                lines.append(
+                    f"{period:7.2f}{2 * np.pi / period:6.3f}{'' if at else f'{heading:.2f}':>9}"
+                    + "".join(f"{size:10.4f}{lag:8.2f}" for size, lag in pairs)
+                )
+    return "\n".join(lines) + "\n"
+
+
+def veres(speeds=(0.0,), draught=6.0):
+    """Motions grow by a tenth for each m/s."""
+    lines = [
+        " MOTION TRANSFER FUNCTIONS  - VERES Version  4.02.3",
+        " Run",
+        " Ship",
+        " Load",
+        "",
+        " 7",
+    ]
+    lines += ["1025.0 9.81", f"80.0 19.0 {draught}", "-1.5 7.0"]
+    lines += [f"{len(speeds)} {len(HEADINGS)} {len(PERIODS)} 6"]
+    values = motions(headings=HEADINGS + 180) * np.reshape([-1, -1, 1, -1, -1, 1], (6, 1, 1))
+    for speed in speeds:
+        lines.append(f"{speed} 0.0 0.0 -1.5 {draught}")
+        for turn, heading in enumerate(HEADINGS):
+            lines.append(f"{heading:10.2f}")
+            for at, period in enumerate(PERIODS):
+                lines.append(f"{2 * np.pi / period:12.8f}")
+                for mode, z in enumerate(values[:, at, turn] * (1 + speed / 10), 1):
+                    lines.append(f"{mode:3d}{z.real:16.8E}{z.imag:16.8E}")
+    return "\n".join(lines) + "\n"
+
+
+ORCAFLEX = {
+    "RAOResponseUnits": "radians",
+    "RAOWaveUnit": "amplitude",
+    "WavesReferredToBy": "period (s)",
+    "RAOPhaseConvention": "leads",
+    "RAOPhaseUnitsConvention": "degrees",
+    "RAOPhaseRelativeToConvention": "crest",
+    "SurgePositive": "forward",
+    "SwayPositive": "port",
+    "HeavePositive": "up",
+    "RollPositiveStarboard": "down",
+    "PitchPositiveBow": "down",
+    "YawPositiveBow": "port",
+    "Symmetry": "xz plane",
+}
+
+
+def orcaflex_draught(values=None, headings=HEADINGS, column=PERIODS, name="Draught1", **keys):
+    """``keys`` are the origins, and ``phase``, which turns a value into its printed phase."""
+    values = motions(headings=headings) if values is None else values
+    phase = keys.get("phase", lambda z: np.angle(z, deg=True) % 360)
+    dofs = ("Surge", "Sway", "Heave", "Roll", "Pitch", "Yaw")
+    names = ", ".join(f"RAO{dof}{part}" for dof in dofs for part in ("Amp", "Phase"))
+    lines = [f"      - Name: {name}", "        DisplacementRAOs:"]
+    lines += [f"          RAOOrigin: {keys.get('origin', '[0, 0, 0]')}"]
+    lines += [f"          PhaseOrigin: {keys.get('phase_origin', '[~, ~, ~]')}", "          RAOs:"]
+    for turn, heading in enumerate(headings):
+        lines += [f"            - RAODirection: {heading}"]
+        lines += [f"              RAOPeriodOrFrequency, {names}:"]
+        for at, first in enumerate(column):
+            pairs = ", ".join(f"{abs(z) * 1e9:.0f}e-9, {phase(z):.7g}" for z in values[:, at, turn])
+            lines.append(f"                - [{first}, {pairs}]")
+    return "\n".join(lines) + "\n"
+
+
+def orcaflex(draughts=None, top="General:\n  UnitsSystem: SI\n", **conventions):
+    declared = "".join(f"    {k}: {v}\n" for k, v in (ORCAFLEX | conventions).items() if v)
+    return (
+        f"%YAML 1.1\n---\n{top}VesselTypes:\n  - Name: Ship\n    Length: 100\n{declared}"
+        f"    Draughts:\n{draughts or orcaflex_draught()}"
+    )

@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+from seastate_core import InputError, JobError, SeastateWarning
+from tests.plugins.raos.samples import aqwa, assert_is_the_body, motions, quietly, read, write
+
+pytestmark = pytest.mark.filterwarnings("error::seastate_core.SeastateWarning")
+
+
+@pytest.mark.parametrize("unit", [1, 0.3048])
+def test_lags_become_leads_in_any_length_unit(tmp_path, unit):
+    rao = read(write(tmp_path / "a.lis", aqwa(unit)))
+    assert_is_the_body(rao, rtol=1e-3, atol=3e-4)
+    assert rao.attrs["depth"] == pytest.approx(4000)
+
+
+def test_an_amplitude_that_touches_the_phase_before_it_is_read(tmp_path):
+    values = motions()
+    values[4, -1, 0] = np.radians(12345.6789)
+    text = aqwa(values=values)
+    assert " 12345.6789" not in text
+    pitch = read(write(tmp_path / "a.lis", text))["rao"].sel(dof="pitch", beta=0)
+    assert pitch.values[-1] == pytest.approx(12345.6789)
+    with pytest.raises(InputError, match="too large for AQWA to print"):
+        read(write(tmp_path / "a.lis", text.replace("12345.6789", "*" * 10)))
+
+
+def test_a_table_cut_between_two_directions_is_refused(tmp_path):
+    text = aqwa()
+    with pytest.raises(InputError, match=r"have 24 rows.* make 30"):
+        read(write(tmp_path / "a.lis", text[: text.index(" 100.00 0.063   180.00")]))
+
+
+def test_the_table_by_direction_alone_gives_the_same(data, tmp_path):
+    whole = data / "rao/aqwa/two_boxes_2023R1.LIS"
+    text = whole.read_text().replace("R.A.O.S-VARIATION WITH WAVE PERIOD", "OTHER")
+    rao = quietly(write(tmp_path / "a.lis", text))
+    np.testing.assert_array_equal(rao["rao"], quietly(whole)["rao"])
+
+
+def test_each_structure_has_its_own_origin_and_an_absent_one_is_refused(data):
+    path = data / "rao/aqwa/two_boxes_2023R1.LIS"
+    assert "(0, 2, -1)" in quietly(path).attrs["origin"]
+    assert "(0, -2, -1)" in quietly(path, structure=2).attrs["origin"]
+    with pytest.raises(JobError, match="only for 1, 2"):
+        read(path, structure=3)
+
+
+def test_frequencies_have_the_digits_of_the_runs_own_list(data):
+    # The deck asks for 0.2019726 Hz, which the table prints as 4.95 s and 1.269 rad/s.
+    rao = read(data / "rao/aqwa/barge_tiny_overflow_2020R2.LIS")
+    assert rao["freq"].values[1] == pytest.approx(0.2019726, rel=5e-6)
+
+
+def test_a_forward_speed_is_kept_and_doubted(tmp_path):
+    with pytest.warns(SeastateWarning, match="forward speed of 2.5 m/s"):
+        rao = read(write(tmp_path / "a.lis", aqwa(cards="      1FWDS      2.5")))
+    assert rao["speed"].item() == 2.5
+
+
+def test_errors_in_a_run_that_has_raos_warn(tmp_path):
+    with pytest.warns(SeastateWarning, match="TERMINATED WITH ERRORS"):
+        read(
+            write(tmp_path / "a.lis", aqwa() + " **** TERMINATED WITH ERRORS: ERROR COUNT= 1 ***\n")
+        )
