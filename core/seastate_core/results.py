@@ -15,6 +15,7 @@ __all__ = [
     "FORMAT_VERSION",
     "check_format_version",
     "flags",
+    "further_tables",
     "iso_times",
     "real_valued",
     "to_document",
@@ -64,7 +65,7 @@ def real_valued(dataset: xr.Dataset) -> xr.Dataset:
 
 def _columns(dataset: xr.Dataset) -> list[str]:
     if "columns" in dataset.attrs:
-        return str(dataset.attrs["columns"]).split()
+        return [name for name in dataset.attrs["columns"].split() if name in dataset.variables]
     names = [str(name) for name in dataset.data_vars]
     lead = ["issued", "time"]
     if "amplitude" in dataset:
@@ -78,6 +79,28 @@ def _columns(dataset: xr.Dataset) -> list[str]:
     return [name for name in dict.fromkeys(lead + names) if name in dataset.variables]
 
 
+def _frame(dataset: xr.Dataset, columns: list[str]) -> pd.DataFrame:
+    variables = {name: dataset.variables[name] for name in columns}
+    sizes = {dim: dataset.sizes[dim] for variable in variables.values() for dim in variable.dims}
+    return pd.DataFrame(
+        {name: variable.set_dims(sizes).values.ravel() for name, variable in variables.items()}
+    )
+
+
+def further_tables(dataset: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """Tables beside the main one, such as scores, by their titles.
+
+    Each line of the ``tables`` attribute is ``Title: column column ...``. A table whose variables
+    have been dropped from the dataset is left out.
+    """
+    lines = (line.rpartition(":") for line in str(dataset.attrs.get("tables", "")).splitlines())
+    return {
+        title: _frame(dataset, columns.split())
+        for title, _, columns in lines
+        if set(columns.split()) <= set(dataset.variables)
+    }
+
+
 def to_table(dataset: xr.Dataset) -> pd.DataFrame:
     """One row for each combination of the columns' dimensions.
 
@@ -85,11 +108,7 @@ def to_table(dataset: xr.Dataset) -> pd.DataFrame:
     every variable but its spectra.
     """
     dataset = real_valued(dataset)
-    variables = {name: dataset.variables[name] for name in _columns(dataset)}
-    sizes = {dim: dataset.sizes[dim] for variable in variables.values() for dim in variable.dims}
-    table = pd.DataFrame(
-        {name: variable.set_dims(sizes).values.ravel() for name, variable in variables.items()}
-    )
+    table = _frame(dataset, _columns(dataset))
     if "amplitude" in table:
         for name in ("depth", "draught"):
             if name in dataset.attrs:
@@ -121,17 +140,23 @@ def to_document(dataset: xr.Dataset) -> dict[str, Any]:
             document[name] = json.loads(value)
         else:
             document[name] = value.splitlines() if name in _LINE_ATTRS else _plain(value)
-    document["columns"] = list(table)
-    document["units"] = {
-        name: stored[name].attrs["units"]
-        for name in table
-        if name in stored.variables and "units" in stored[name].attrs
-    }
+    document |= _described(table, stored)
+    if "tables" in document:
+        others = further_tables(dataset)
+        document["tables"] = {title: _described(one, stored) for title, one in others.items()}
+    return document
+
+
+def _described(table: pd.DataFrame, stored: xr.Dataset) -> dict[str, Any]:
+    units = {name: stored[name].attrs.get("units") for name in table if name in stored.variables}
     cells = [
         iso_times(values).tolist()
         if values.dtype.kind == "M"
         else list(map(_plain, values.tolist()))
         for values in (table[name].to_numpy() for name in table)
     ]
-    document["rows"] = [dict(zip(table, row, strict=True)) for row in zip(*cells, strict=True)]
-    return document
+    return {
+        "columns": list(table),
+        "units": {name: unit for name, unit in units.items() if unit},
+        "rows": [dict(zip(table, row, strict=True)) for row in zip(*cells, strict=True)],
+    }

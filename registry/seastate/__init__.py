@@ -30,7 +30,7 @@ def __getattr__(name: str) -> Any:
     if name == "__version__":
         from importlib.metadata import version
 
-        return version("seastate-framework")
+        return globals().setdefault(name, version("seastate-framework"))
     raise AttributeError(f"module 'seastate' has no attribute {name!r}")
 
 

@@ -9,8 +9,9 @@ from typing import Any, TypeAlias
 import xarray as xr
 
 from seastate._keys import merged, nested
+from seastate._listener import Listener
 from seastate._request import compose
-from seastate._tasks import Reading, Warn, run_job
+from seastate._tasks import Reading, run_job
 from seastate_core import SeastateWarning
 
 One: TypeAlias = str | PathLike[str] | xr.Dataset
@@ -19,12 +20,12 @@ Settings: TypeAlias = Mapping[str, Any] | Iterable[str]
 
 
 @contextmanager
-def _warnings_at_the_call() -> Iterator[Warn]:
-    said: list[str] = []
+def _warnings_at_the_call() -> Iterator[Listener]:
+    listener = Listener()
     try:
-        yield said.append
+        yield listener
     finally:
-        for text in dict.fromkeys(said):
+        for text in listener.warnings:
             warnings.warn(text, SeastateWarning, stacklevel=4)
 
 
@@ -67,8 +68,8 @@ def run(
     request = compose(
         job, flags | {"estimator": estimator, "output": out}, merged(nested(set), nested(keys))
     )
-    with _warnings_at_the_call() as warn:
-        results = run_job(request, _plugins(plugins), warn)
+    with _warnings_at_the_call() as listener:
+        results = run_job(request, _plugins(plugins), listener)
     return results if len(results) > 1 else results.popitem()[1]
 
 
@@ -87,5 +88,5 @@ def read(
     skipped or repaired is in the ``notes`` attribute.
     """
     request = compose(None, {}, merged(nested(set), nested(keys)))
-    with _warnings_at_the_call() as warn:
-        return Reading(source, request, _plugins(plugins), warn).one(role, "role={!r}")
+    with _warnings_at_the_call() as listener:
+        return Reading(source, request, _plugins(plugins), listener).one(role, "role={!r}")

@@ -36,8 +36,13 @@ def _distance(name: str, have: float, want: float) -> float:
     return abs(np.log(min(have, cap) / min(want, cap)))
 
 
-def choose_rao(raos: Sequence[xr.Dataset], draught: float | None, context: Context) -> xr.Dataset:
-    """The nearest in draught, then in depth. RAOs are not blended: their resonances move."""
+def choose_rao(
+    raos: Sequence[xr.Dataset], draught: float | None, context: Context
+) -> tuple[int, xr.Dataset]:
+    """The place of the nearest in draught, then in depth, and that RAO.
+
+    RAOs are not blended: their resonances move.
+    """
     several = len(raos) > 1
     left = list(raos)
 
@@ -75,7 +80,8 @@ def choose_rao(raos: Sequence[xr.Dataset], draught: float | None, context: Conte
             f"--set depth=METRES:{listing()}"
         )
     if not several:
-        return left[0]
+        return 0, left[0]
     context.note(f"Of {len(raos)} RAOs, the one used is {listing().strip()}.")
     values = {name: _stated(left[0], name, True) for name in _IN_NAME}
-    return left[0].assign_attrs({name: value for name, value in values.items() if value})
+    place = next(index for index, rao in enumerate(raos) if rao is left[0])
+    return place, left[0].assign_attrs({name: value for name, value in values.items() if value})

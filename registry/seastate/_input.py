@@ -1,153 +1,131 @@
-"""One input of a job: its files and options, settled before any work, and read on demand."""
+"""One input of a job, from all the ``SRC`` that were given for its role."""
 
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from seastate._catalogue import Entry
+from seastate._catalogue import Catalogue
 from seastate._choose_rao import choose_rao
-from seastate._keys import Keys, refuse_unknown, validated
-from seastate._locate import find
+from seastate._given import Given, Part
+from seastate._keys import Keys, merged, refuse_unknown
 from seastate._merge import merge
-from seastate._provenance import dataset_hash, file_hash, lines
-from seastate._role_keys import ROLE_KEYS, in_period
+from seastate._provenance import stamp
+from seastate._role_keys import in_period
 from seastate._scope import Scope
-from seastate_core import Location
+from seastate_core import InputError, JobError
 from seastate_core._private.attributes import with_attributes
-from seastate_core._private.validation import validate
 
 if TYPE_CHECKING:
     from seastate._runner import Runner
 
 
 class Input:
-    def __init__(
-        self, runner: Runner, role: str, sources: list[Any], keys: Keys, every_issue: bool = False
-    ) -> None:
-        self.runner, self.role, self.every_issue = runner, role, every_issue
-        self.kind = "waves" if role == "forecast" else role
-        self.readings: list[tuple[str, Entry] | xr.Dataset] = []
-        self.unrecognised: list[str] = []
-        labels = []
-        for source in sources:
-            if hasattr(source, "to_xarray"):  # a pandas table
-                source = (source.set_index("time") if "time" in source else source).to_xarray()
-            if isinstance(source, xr.Dataset):
-                self.readings.append(source)
-                labels.append(str(source.attrs.get("source", f"the {role} in memory")))
-            else:
-                found = find(source, self.kind, role, runner.catalogue)
-                self.readings += found.readings
-                self.unrecognised += found.unrecognised
-                labels.append(str(Location(str(source))))
+    def __init__(self, role: str, given: Sequence[Given], every_issue: bool = False) -> None:
+        self.role, self.given, self.every_issue = role, given, every_issue
+        self.kind = given[0].kind
+        labels = [one.label for one in given]
         self.label = (
             ", ".join(labels) if len(labels) < 4 else f"{labels[0]} and {len(labels) - 1} more"
         )
+        if any(one.kind != self.kind for one in given):
+            raise InputError(f"{self.label} mix logs with earlier results. Give one or the other.")
 
-        plugins = {r[1].plugin.name: r[1].plugin for r in self.readings if isinstance(r, tuple)}
-        own = {name for plugin in plugins.values() for name in plugin.options.model_fields}
-        shared = ROLE_KEYS[self.kind]
-        refuse_unknown(keys, [*own, *shared.model_fields], f"{role}.", " or ".join(plugins))
-        self.options = {
-            name: validated(plugin.options, keys, f"{role}.", name)
-            for name, plugin in plugins.items()
-        }
-        self.shared = validated(shared, {k: v for k, v in keys.items() if k not in own}, f"{role}.")
-
-        self.files = [
-            Path(reading[0])
-            for reading in self.readings
-            if isinstance(reading, tuple) and reading[0] and not Location(reading[0]).is_url
-        ]
-        self.records: list[dict[str, str]] = []
-        self.used: set[str] = set()
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        every = {"source": self.label}
-        for options in (self.shared, *self.options.values()):
-            every |= options.model_dump(mode="json")
-        return every
-
-    def read(self) -> xr.Dataset:
-        """The whole input as one validated dataset, with its notes and warnings."""
-        parts = self._read_parts()
-        whole = Scope(self.runner, self.role, self.label)
-        with whole.blaming():
-            if self.kind == "rao":
-                dataset = choose_rao([part for part, _ in parts], self.shared.draught, whole)
-                parts = [pair for pair in parts if pair[1].label == dataset.attrs["source"]][:1]
-                whole.label = parts[0][1].label
-            else:
-                dataset = merge([part for part, _ in parts], self.kind, whole)
-                dataset = dataset.assign_attrs(
-                    source=self.label if len(parts) > 1 else parts[0][1].label
+    @classmethod
+    def planned(
+        cls, role: str, sources: Sequence[Any], keys: Keys, catalogue: Catalogue, every_issue: bool
+    ) -> Input:
+        """``ROLE.KEY`` goes to each source that has the key, and ``ROLE.2.KEY`` to the second."""
+        given = [Given(source, role, catalogue) for source in sources]
+        shared = {name: value for name, value in keys.items() if not name.isdecimal()}
+        owners = " or ".join(dict.fromkeys(name for one in given for name in one.plugins))
+        refuse_unknown(shared, {key for one in given for key in one.keys}, f"{role}.", owners)
+        for number in keys.keys() - shared.keys():
+            if number not in map(str, range(1, len(given) + 1)) or not isinstance(
+                keys[number], dict
+            ):
+                raise JobError(
+                    f"{role}.{number} names no key. {role}.2.KEY is for the second --{role}, "
+                    f"and the job has {len(given)}."
                 )
-                dataset = in_period(self._issues(dataset, whole), whole)
-                self._report_unread(whole)
-        with whole.blaming():
-            dataset = with_attributes(self.shared.apply(dataset, whole))
+        for place, one in enumerate(given, 1):
+            own = keys.get(str(place), {})
+            refuse_unknown(own, one.keys, f"{role}.{place}.", " or ".join(one.plugins))
+            one.configure(merged(shared, own))
+        return cls(role, given, every_issue)
 
-        counts = Counter(note for _, scope in parts for note in set(scope.notes))
-        notes = [
-            note if counts[note] == len(parts) else scope.labelled(note)
-            for _, scope in parts
-            for note in scope.notes
-        ]
-        warnings = [text for _, scope in parts for text in scope.warnings] + whole.warnings
-        return dataset.assign_attrs(notes=lines(notes + whole.notes), warnings=lines(warnings))
-
-    def _read_parts(self) -> list[tuple[xr.Dataset, Scope]]:
-        parts = []
+    def read(self, runner: Runner) -> xr.Dataset:
+        """The whole input as one validated dataset, with its notes, warnings and provenance."""
         seen: set[Path] = set()
-        for reading in self.readings:
-            if isinstance(reading, xr.Dataset):
-                scope = Scope(self.runner, self.role, reading.attrs.get("source", self.label))
-                raw, name, path = reading, "", None
-            else:
-                location, plugin = Location(reading[0]), reading[1].plugin
-                name, path = (
-                    plugin.name,
-                    location.path if reading[0] and not location.is_url else None,
-                )
-                if path and path.resolve() in seen:
-                    continue  # given twice, or read already beside another file
-                scope = Scope(self.runner, self.role, str(location) or name)
-                with scope.blaming():
-                    raw = plugin.read(location, self.options[name], scope)
-                if not isinstance(raw, xr.Dataset):
-                    raise TypeError(
-                        f"the reader {name} returned {type(raw)}, not an xarray.Dataset"
-                    )
-            # What was said when a stored dataset was first read still holds.
-            scope.notes[:0] = str(raw.attrs.get("notes", "")).splitlines()
-            scope.warnings[:0] = str(raw.attrs.get("warnings", "")).splitlines()
-            with scope.blaming():
-                part = validate(raw, self.kind, scope)
-            parts.append((part.assign_attrs(source=scope.label, plugin=name or "memory"), scope))
+        read = [(one, parts) for one in self.given if (parts := list(one.parts(runner, seen)))]
+        if self.kind != "rao":
+            return self._joined(runner, read, seen)
+        scope = Scope(runner, self.role, self.label)
+        candidates = [(one, part) for one, parts in read for part in parts]
+        draught = self.given[0].shared.draught
+        with scope.blaming():
+            place, rao = choose_rao([part[0] for _, part in candidates], draught, scope)
+        one, (_, its) = candidates[place]
+        its.notes += scope.notes
+        its.warnings += scope.warnings
+        return self._joined(runner, [(one, [(rao, its)])], seen)
 
-            about = {"role": self.role, "plugin": name or "memory"}
-            if path is None:
-                self.records.append(about | {"location": scope.label, "sha256": dataset_hash(part)})
-            for file in dict.fromkeys([path, *scope.files] if path else scope.files):
-                self.records.append(about | {"location": str(file), "sha256": file_hash(file)})
-                seen.add(file.resolve())
-            self.files += scope.files
-            self.used |= scope.used
-        self.unrecognised = [one for one in self.unrecognised if Path(one).resolve() not in seen]
-        return parts
+    def read_each(self, runner: Runner) -> list[xr.Dataset]:
+        """A dataset for each ``SRC``, or for RAOs, for each file."""
+        seen: set[Path] = set()
+        if self.kind == "rao":
+            groups = [(one, [part]) for one in self.given for part in one.parts(runner, seen)]
+        else:
+            groups = [(one, list(one.parts(runner, set()))) for one in self.given]
+        return [self._joined(runner, [group], seen) for group in groups]
 
-    def _report_unread(self, scope: Scope) -> None:
-        if count := len(self.unrecognised):
-            names = ", ".join(Path(one).name for one in self.unrecognised[:5])
-            scope.warn(
-                f"{count} files are left out, because no reader finds {self.kind} in them: "
-                f"{names}{', ...' if count > 5 else '.'}"
+    def _joined(
+        self, runner: Runner, read: list[tuple[Given, list[Part]]], seen: set[Path]
+    ) -> xr.Dataset:
+        scopes = [scope for _, parts in read for _, scope in parts]
+        label = (
+            scopes[0].label
+            if len(scopes) == 1
+            else read[0][0].label
+            if len(read) == 1
+            else self.label
+        )
+        whole = Scope(runner, self.role, label)
+        counts = Counter(note for scope in scopes for note in set(scope.notes))
+        for scope in scopes:
+            whole.notes += [
+                n if counts[n] == len(scopes) else scope.labelled(n) for n in scope.notes
+            ]
+            whole.warnings += scope.warnings
+            whole.records += scope.records
+            whole.settings |= scope.settings
+        with whole.blaming():
+            each = [
+                one.shared.apply(merge([part for part, _ in parts], self.kind, whole), whole)
+                for one, parts in read
+            ]
+            dataset = in_period(self._issues(merge(each, self.kind, whole), whole), whole)
+        unread = [
+            Path(a) for one, _ in read for a in one.unrecognised if Path(a).resolve() not in seen
+        ]
+        if unread and self.kind != "rao":  # a run's folder is full of other files
+            whole.warn(
+                f"{len(unread)} files are left out, because no reader finds {self.kind} in them: "
+                f"{', '.join(path.name for path in unread[:5])}{', ...' if len(unread) > 5 else '.'}"
             )
+        settings = read[0][0].settings
+        if len(self.given) > 1:
+            settings = {str(self.given.index(one) + 1): one.settings for one, _ in read}
+        provenance = stamp(whole.job, whole.settings | {self.role: settings}, whole.records)
+        if self.role == "result":  # opened for its own sake, it keeps the record of its making
+            provenance |= {
+                name: dataset.attrs[name] for name in provenance if name in dataset.attrs
+            }
+        return with_attributes(dataset).assign_attrs(provenance | whole.said(), source=label)
 
     def _issues(self, dataset: xr.Dataset, scope: Scope) -> xr.Dataset:
         """A forecast has a time of issue; waves have one record for each time."""

@@ -1,7 +1,7 @@
 """Keys, from ``--set``, job files and Python, and their validation against options models."""
 
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -45,8 +45,26 @@ def nested(settings: Mapping[str, Any] | Iterable[str] | str) -> Keys:
             continue
         for word in reversed(name.split(".")):
             value = {word: value}
-        keys = merged(keys, value)
+        keys = merged(keys, with_flat_limits(value))
     return keys
+
+
+def with_flat_limits(keys: Keys) -> Keys:
+    """A limit's name has dots of its own, and one may be the start of another."""
+
+    def flat(limits: Keys, prefix: str) -> Iterator[tuple[str, Any]]:
+        for name, value in limits.items():
+            yield from (
+                flat(value, f"{prefix}{name}.")
+                if isinstance(value, dict)
+                else [(prefix + name, value)]
+            )
+
+    return (
+        keys | {"limits": dict(flat(keys["limits"], ""))}
+        if isinstance(keys.get("limits"), dict)
+        else keys
+    )
 
 
 def _assignment(text: str) -> tuple[str, Any]:

@@ -20,6 +20,8 @@ class Found:
 
     readings: list[tuple[str, Entry]]
     unrecognised: list[str]
+    base: str | None = None
+    """The ``SRC`` that the plugin wraps."""
 
 
 def split(source: object, catalogue: Catalogue) -> tuple[str | None, str]:
@@ -42,6 +44,10 @@ def split(source: object, catalogue: Catalogue) -> tuple[str | None, str]:
         elif match[2] is not None:
             hint = did_you_mean(match[1], (reader.name for reader in readers))
             raise JobError(f"there is no plugin named {match[1]}. {hint}")
+        if any(reader.name == name and getattr(reader, "wraps", False) for reader in readers):
+            inner = JobText(address)
+            inner.folder = folder
+            return name, inner
     if address and not Location(address).is_url:
         address = str(folder / os.path.expanduser(address))  # noqa: PTH111 (never raises)
     return name, address
@@ -118,8 +124,8 @@ def find(source: object, kind: str, role: str, catalogue: Catalogue) -> Found:
         if address:
             raise JobError(f"{name} reads no file: write --{role} {name}, and give it keys.")
         raise JobError(f"{name} needs a location: write --{role} {name}:FILE.")
-    if chosen and not address:
-        return Found([("", chosen)], [])
+    if chosen and (not address or getattr(chosen.plugin, "wraps", False)):
+        return Found([(str(address), chosen)], [], address or None)
     addresses, many = files(address)
     if chosen and not many:
         return Found([(address, chosen)], [])

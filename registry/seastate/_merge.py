@@ -18,7 +18,7 @@ def merge(parts: Sequence[xr.Dataset], kind: str, context: Context) -> xr.Datase
     if len(parts) == 1:
         return parts[0]
     if kind == "result":
-        raise InputError("it holds several results. Give one at a time.")
+        return _results(parts)
     if kind == "waves":
         parts = _on_one_grid(_fullest(parts, context), context)
         if len({"issued" in part.coords for part in parts}) > 1:
@@ -28,6 +28,20 @@ def merge(parts: Sequence[xr.Dataset], kind: str, context: Context) -> xr.Datase
         parts, "time", "all", "minimal", "override", join="exact", combine_attrs=_agreed
     )
     return validate(joined, kind, context)
+
+
+def _results(parts: Sequence[xr.Dataset]) -> xr.Dataset:
+    """The tables of one estimator's results for several periods."""
+    tables = [part.drop_dims(["freq", "dir"], errors="ignore") for part in parts]
+    if any(
+        "time" not in one.dims or "issued" in one.variables or set(one.dims) != set(tables[0].dims)
+        for one in tables
+    ):
+        raise InputError("it holds results that cannot be joined in time. Give one at a time.")
+    joined = xr.concat(
+        tables, "time", "all", "minimal", "override", join="outer", combine_attrs=_agreed
+    )
+    return joined.drop_duplicates("time").sortby("time")
 
 
 def _agreed(attrs: Sequence[dict[Any, Any]], context: object = None) -> dict[Any, Any]:

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 import seastate
+from seastate_core import Job
 from seastate_core._private.location import without_password
 from seastate_core.results import FORMAT_VERSION
 
@@ -42,7 +43,8 @@ def _finite(value: Any) -> Any:
     return str(value) if isinstance(value, float) and not np.isfinite(value) else value
 
 
-def stamp(settings: dict[str, Any], inputs: list[dict[str, str]]) -> dict[str, Any]:
+def stamp(job: Job, sections: dict[str, Any], inputs: list[dict[str, str]]) -> dict[str, Any]:
+    settings = job.model_dump(mode="json") | {"depth": job.depth} | sections
     return {
         "format_version": FORMAT_VERSION,
         "seastate_version": seastate.__version__,

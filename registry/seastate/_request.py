@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from seastate._keys import JobText, Keys, merged, refuse_unknown, validated
+from seastate._keys import JobText, Keys, merged, refuse_unknown, validated, with_flat_limits
 from seastate_core import InputError, Job, JobError, Location
 from seastate_core.results import check_format_version
 
@@ -73,7 +73,7 @@ def _read(path: Path) -> Keys:
             "window = \"30min\"; a Windows path needs single ones, as in 'C:\\logs'; decimals "
             "take a point; and an input that has options is a section with a source key."
         ) from None
-    return _anchored(keys, path.parent)
+    return _anchored(with_flat_limits(keys), path.parent)
 
 
 def _anchored(value: Any, folder: Path) -> Any:

@@ -1,160 +1,150 @@
-"""Running a job: which estimators, with which options, on inputs that load once."""
+"""Running a job: inputs that load once, and the results that estimators make of them."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from seastate._catalogue import Catalogue
+from seastate._given import Given
 from seastate._input import Input
-from seastate._keys import refuse_unknown, validated
-from seastate._provenance import lines, stamp
+from seastate._keys import Keys, refuse_unknown, validated
+from seastate._listener import Listener
+from seastate._plan import plan, require
+from seastate._provenance import stamp
 from seastate._request import ROLES, Request
+from seastate._role_keys import in_period
 from seastate._scope import Scope
-from seastate_core import JobError
+from seastate_core import Job, JobError
 from seastate_core._private.attributes import with_attributes
-
-_DEFAULTS = {
-    frozenset(roles.split()): name
-    for roles, name in {
-        "motion": "measured",
-        "motion rao": "whittle",
-        "waves rao": "response",
-        "forecast rao": "response",
-        "motion waves": "rao",
-        "motion waves rao": "compare",
-        "motion forecast rao": "hybrid",
-        "waves forecast": "hybrid",
-    }.items()
-}
 
 
 class Runner:
-    def __init__(self, request: Request, catalogue: Catalogue, warn: Callable[[str], None]) -> None:
-        self.request, self.catalogue, self._warn = request, catalogue, warn
+    def __init__(self, request: Request, catalogue: Catalogue, listener: Listener) -> None:
+        self.request, self.catalogue, self.listener = request, catalogue, listener
         self.inputs: dict[str, Input] = {}
-        self._loaded: dict[str, xr.Dataset | None] = {}
+        self.options: dict[str, Any] = {}
+        self.read_beside: set[Path] = set()
+        self._root = self
+        self._made: dict[Hashable, Any] = {}
+
+    def plan(self) -> list[str]:
+        """Check the whole request, and name the estimators to run."""
+        names, self.options = plan(self.request, self.catalogue)
+        for role in ROLES:
+            if self.request.named[role]:
+                self.add(role, self.request.named[role])
+        return names
 
     def add(self, role: str, sources: list[Any], every_issue: bool = False) -> None:
         keys = self.request.keys.get(role, {})
-        self.inputs[role] = Input(self, role, sources, keys, every_issue)
+        self.inputs[role] = Input.planned(role, sources, keys, self.catalogue, every_issue)
 
     @property
     def files(self) -> list[Path]:
         """Every file that the job reads, as far as is known yet."""
-        job_file = [self.request.file] if self.request.file else []
-        return job_file + [file for one in self.inputs.values() for file in one.files]
+        given = [file for each in self.inputs.values() for one in each.given for file in one.files]
+        return [*filter(None, [self.request.file]), *given, *self.read_beside]
 
-    def plan(self) -> dict[str, Any]:
-        """Check the whole request, and give each estimator's options by its name."""
-        named, keys = self.request.named, self.request.keys
-        given = [role for role in ROLES if named[role]]
-        names = [word.strip() for name in named["estimator"] for word in str(name).split(",")]
-        estimators = {
-            name: self.catalogue.get("estimator", name).plugin
-            for name in names or [self._default(given)]
-        }
-        for name, estimator in estimators.items():
-            if missing := [need for need in estimator.needs if not {*need.split("|")} & {*given}]:
-                words = " and ".join(need.replace("|", " or ") for need in missing)
-                flags = " and ".join(f"--{need} SRC".replace("|", " SRC or --") for need in missing)
-                raise JobError(f"{name} needs {words}, which the job lacks. Add {flags}.")
-        for role in ROLES:
-            if keys[role] and role not in given:
-                raise JobError(
-                    f"{role}.{next(iter(keys[role]))} is set, but the job has no {role}. "
-                    f"Add --{role} SRC, or remove the key."
-                )
+    def variant(self, keys: Keys) -> Runner:
+        """The same job with other job-wide keys. Files are not read again."""
+        refuse_unknown(keys, Job.model_fields, "")
+        child = copy(self)
+        child.request = replace(self.request, job=validated(Job, dict(self.request.job) | keys))
+        child._made = {}
+        return child
 
-        # estimator.KEY goes to each estimator that has it, and estimator.NAME.KEY to that one.
-        shared = dict(keys["estimator"])
-        own = {name: shared.pop(name) for name in estimators if isinstance(shared.get(name), dict)}
-        fields = {name: estimator.options.model_fields for name, estimator in estimators.items()}
-        known = [key for each in fields.values() for key in each]
-        refuse_unknown(shared, known, "estimator.", " or ".join(estimators))
-        for name, its in own.items():
-            refuse_unknown(its, fields[name], f"estimator.{name}.", name)
-        options = {
-            name: validated(estimator.options, shared | own.get(name, {}), "estimator.", name)
-            for name, estimator in estimators.items()
-        }
-        for role in given:
-            self.add(role, named[role])
-        return options
+    def _once(self, key: tuple[str, Any], make: Callable[[], Any]) -> Any:
+        if key not in self._made:
+            self._made[key] = None
+            try:
+                self._made[key] = make()
+            except BaseException:
+                del self._made[key]
+                raise
+        if self._made[key] is None:
+            raise JobError(f"{key[1]} is needed in order to make itself. Choose another plugin.")
+        return self._made[key]
 
-    def _default(self, given: list[str]) -> str:
-        name = _DEFAULTS.get(frozenset(given))
-        if name in self.catalogue.names("estimator"):
-            return str(name)
-        if not given:
-            raise JobError(
-                "the job has no inputs. Give two of --motion, --waves and --rao, or a job file; "
-                "`seastate run --help` has examples."
-            )
-        if len(given) == 1:
-            lacking = "waves or motion" if given == ["rao"] else "an RAO"
-            flags = "--waves SRC or --motion SRC" if given == ["rao"] else "--rao SRC"
-            raise JobError(
-                f"with only --{given[0]} there is nothing to find: it needs {lacking}. Add {flags}."
-            )
-        able = [
-            entry.plugin.name
-            for entry in self.catalogue.of("estimator")
-            if all({*need.split("|")} & {*given} for need in entry.plugin.needs)
-        ]
-        raise JobError(
-            f"no estimator is the default for {', '.join(given)}. "
-            f"Choose with --estimator from: {', '.join(sorted(able))}."
-        )
-
-    def load(self, role: str) -> xr.Dataset:
+    def _input(self, role: str) -> Input:
         if role not in self.inputs:
             raise JobError(f"the job needs {role}. Add --{role} SRC.")
-        if role not in self._loaded:
-            self._loaded[role] = None
-            dataset = self._loaded[role] = self.inputs[role].read()
-            for warning in dataset.attrs["warnings"].splitlines():
-                self._warn(warning)
-        if (loaded := self._loaded[role]) is None:
-            raise JobError(f"the {role} is needed in order to read itself. Choose another source.")
-        return loaded
+        return self.inputs[role]
 
-    def provenance(self, roles: set[str]) -> tuple[dict[str, Any], list[dict[str, str]]]:
-        """The settings and the input records behind what was made from these roles."""
-        used = [self.inputs[role] for role in self._behind(roles)]
-        job = self.request.job
-        settings = job.model_dump(mode="json") | {"depth": job.depth}
-        return settings | {one.role: one.settings for one in used}, [
-            record for one in used for record in one.records
-        ]
+    def _inherits(self, role: str) -> bool:
+        """Whether a variant takes the job's own input, rather than learn it anew from its period."""
+        learned = role == "rao" and any(one.learns for one in self.inputs[role].given)
+        return self is not self._root and not learned
 
-    def _behind(self, roles: set[str]) -> list[str]:
-        every = roles.union(*(self.inputs[role].used for role in roles))
-        return [role for role in self.inputs if role in every]
+    def _cut(self, role: str, dataset: xr.Dataset) -> xr.Dataset:
+        scope = Scope(self, role, dataset.attrs["source"])
+        with scope.blaming():
+            return in_period(dataset, scope)
 
-    def estimate(self, name: str, options: Any) -> xr.Dataset:
+    def load(self, role: str) -> xr.Dataset:
+        def make() -> xr.Dataset:
+            whole = None if self is self._root else self._root.load(role)
+            if whole is not None and self._inherits(role):
+                return self._cut(role, whole)
+            return self._input(role).read(self)
+
+        return self._once(("load", role), make)
+
+    def load_each(self, role: str) -> list[xr.Dataset]:
+        def make() -> list[xr.Dataset]:
+            given = self._input(role).given
+            if len(given) == 1 and (role != "rao" or len(given[0].readings) <= 1):
+                return [self.load(role)]
+            whole = [] if self is self._root else self._root.load_each(role)
+            if self._inherits(role):
+                return [self._cut(role, one) for one in whole]
+            return self._input(role).read_each(self)
+
+        return self._once(("each", role), make)
+
+    def load_base(self, base: Given) -> xr.Dataset:
+        owner = self if base.learns else self._root
+        return owner._once(("base", base), lambda: Input("rao", [base]).read(self))
+
+    def result(self, name: str) -> xr.Dataset:
+        if (
+            name == "measured"
+            and "motion" in self.inputs
+            and self.inputs["motion"].kind == "result"
+        ):
+            return self.load("motion")
+        return self._once(("result", name), lambda: self._estimate(name))
+
+    def _estimate(self, name: str) -> xr.Dataset:
+        estimator = self.catalogue.get("estimator", name).plugin
+        require(estimator, list(self.inputs))
+        options = self.options.get(name) or validated(estimator.options, {}, "estimator.", name)
         scope = Scope(self, "estimator")
-        result = self.catalogue.get("estimator", name).plugin.estimate(options, scope)
+        try:
+            result = estimator.estimate(options, scope)
+        except Exception:
+            if self is self._root:  # they may well explain the refusal
+                for warning in scope.warnings:
+                    self.listener.warn(warning)
+            raise
         if not isinstance(result, xr.Dataset):
-            raise TypeError(f"the estimator {name} returned {type(result)}, not an xarray.Dataset")
-        for warning in dict.fromkeys(scope.warnings):
-            self._warn(warning)
-        notes, warnings = [], []
-        for role in self._behind(scope.used):
-            attrs = self.load(role).attrs
-            notes += [f"{role}: {note}" for note in attrs["notes"].splitlines()]
-            warnings += attrs["warnings"].splitlines()
-        settings, records = self.provenance(scope.used)
-        settings["estimator"] = {"name": name} | options.model_dump(mode="json")
+            raise TypeError(f"the estimator {name} returned {type(result)}, not a Dataset")
+        own = scope.settings.get("estimator", {}) | options.model_dump(mode="json") | {"name": name}
+        provenance = stamp(scope.job, scope.settings | {"estimator": own}, scope.records)
+        # An RAO that an estimator gives is an input to later runs.
+        kind = "rao" if "rao" in result else "result"
         return with_attributes(result).assign_attrs(
-            stamp(settings, records),
-            kind="result",
-            estimator=name,
-            notes=lines(notes + scope.notes),
-            warnings=lines(warnings + scope.warnings),
+            provenance | scope.said(), kind=kind, estimator=name
         )
 
-    def report_unused(self) -> None:
-        for role in self.inputs.keys() - self._loaded.keys():
-            self._warn(f"--{role} is not used by the estimators that ran.")
+    def unused(self) -> list[str]:
+        return [
+            role
+            for role in self.inputs
+            if ("load", role) not in self._made and ("each", role) not in self._made
+        ]

@@ -1,26 +1,32 @@
 """The things that seastate does, for the command and the Python API alike."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from os import PathLike
 from typing import Any
 
 import xarray as xr
 
 from seastate._catalogue import Catalogue
+from seastate._listener import Listener
 from seastate._locate import kinds_held
-from seastate._provenance import stamp
 from seastate._request import ROLES, Request
 from seastate._runner import Runner
 from seastate._write import Destination
 from seastate_core import InputError, JobError, Location
 from seastate_core._private.errors import did_you_mean
 
-Warn = Callable[[str], None]
+
+def _tell(datasets: Iterable[xr.Dataset], listener: Listener) -> None:
+    for dataset in datasets:
+        for warning in dataset.attrs["warnings"].splitlines():
+            listener.warn(warning)
 
 
-def run_job(request: Request, plugins: Iterable[object], warn: Warn) -> dict[str, xr.Dataset]:
+def run_job(
+    request: Request, plugins: Iterable[object], listener: Listener
+) -> dict[str, xr.Dataset]:
     """Each estimator's result by its name, written where the request says."""
-    runner = Runner(request, Catalogue(plugins, warn), warn)
+    runner = Runner(request, Catalogue(plugins, listener.warn), listener)
     planned = runner.plan()
     destinations = [
         Destination(out, planned, request.keys["output"], runner.catalogue)
@@ -30,8 +36,10 @@ def run_job(request: Request, plugins: Iterable[object], warn: Warn) -> dict[str
         raise JobError("an output key is set, but the job has no output. Add --out FILE.")
     for destination in destinations:
         destination.check(runner.files)
-    results = {name: runner.estimate(name, options) for name, options in planned.items()}
-    runner.report_unused()
+    results = {name: runner.result(name) for name in planned}
+    _tell(results.values(), listener)
+    for role in runner.unused():
+        listener.warn(f"--{role} is not used by {' or '.join(planned)}.")
     for destination in destinations:
         destination.write(results, runner.files)
     return results
@@ -41,10 +49,10 @@ class Reading:
     """One source on its own, outside a job."""
 
     def __init__(
-        self, source: Any, request: Request, plugins: Iterable[object], warn: Warn
+        self, source: Any, request: Request, plugins: Iterable[object], listener: Listener
     ) -> None:
         self.sources = list(source) if isinstance(source, list | tuple) else [source]
-        self.runner = Runner(request, Catalogue(plugins, warn), warn)
+        self.runner = Runner(request, Catalogue(plugins, listener.warn), listener)
         self.label = "the dataset" if isinstance(source, xr.Dataset) else str(Location(str(source)))
 
     def _candidates(self, role: str | None) -> list[str]:
@@ -85,9 +93,10 @@ class Reading:
                     raise
                 refusals[each] = error
                 continue
-            found[each] = self._stamped(each, dataset)
+            found[each] = dataset
         if not found:
             raise next(iter(refusals.values()))
+        _tell(found.values(), self.runner.listener)
         unread = [f"It is not read as {each}: {error}" for each, error in refusals.items()]
         return {
             each: dataset.assign_attrs(
@@ -95,11 +104,6 @@ class Reading:
             )
             for each, dataset in found.items()
         }
-
-    def _stamped(self, role: str, dataset: xr.Dataset) -> xr.Dataset:
-        if role == "result":
-            return dataset
-        return dataset.assign_attrs(stamp(*self.runner.provenance({role})))
 
     def one(self, role: str | None, choosing: str) -> xr.Dataset:
         """The source in one role. ``choosing`` shows the caller's way to name a role."""

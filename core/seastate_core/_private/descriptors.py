@@ -53,6 +53,9 @@ class Source(Reader):
 class RaoProvider(Reader):
     """An RAO from a file, from a formula, or from the job's other inputs."""
 
+    wraps: bool = False
+    """Whether its location is another RAO's ``SRC``, which ``context.base()`` then gives."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Estimator(Plugin):
@@ -62,6 +65,8 @@ class Estimator(Plugin):
     """The inputs that it cannot do without. ``"waves|forecast"`` means either."""
     estimate: Callable[[Any, Context], xr.Dataset]
     """``estimate(options, context)``. The result's ``columns`` attribute orders its table."""
+    uses: tuple[str, ...] = ()
+    """Estimators whose results it asks for. The job may then set their keys too."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,7 @@
 
 import re
 from datetime import timedelta
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -37,6 +37,11 @@ class Job(Options):
         min_length=1,
         description="Such as roll,crane.heave.velocity. "
         "Default: heave, roll, pitch and each point's heave.",
+    )
+    limits: dict[str, Annotated[float, Field(gt=0)]] = Field(
+        default_factory=dict,
+        description="limits.NAME=VALUE: the most that hs, or a response's sda, may be. "
+        "limits.NAME.mpm limits the response's most probable maximum instead.",
     )
 
     @field_validator("window")

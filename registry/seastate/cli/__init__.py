@@ -92,7 +92,7 @@ def run(
 
     flags = {"motion": motion, "waves": waves, "forecast": forecast, "rao": rao}
     request = compose(job, flags | {"estimator": estimator, "output": out}, nested(sets or []))
-    display.results(run_job(request, plugin or [], display.warn), as_json)
+    display.results(run_job(request, plugin or [], display.Terminal()), as_json)
 
 
 @app.command()
@@ -107,7 +107,9 @@ def inspect(source: Src, sets: Sets = None, as_json: Json = False, plugin: Plugi
     from seastate._tasks import Reading
     from seastate.cli import display
 
-    reading = Reading(source, compose(None, {}, nested(sets or [])), plugin or [], display.warn)
+    reading = Reading(
+        source, compose(None, {}, nested(sets or [])), plugin or [], display.Terminal()
+    )
     display.contents(reading.label, reading.every(), as_json)
 
 
@@ -132,7 +134,9 @@ def convert(
     from seastate._tasks import Reading
     from seastate.cli import display
 
-    reading = Reading(source, compose(None, {}, nested(sets or [])), plugin or [], display.warn)
+    reading = Reading(
+        source, compose(None, {}, nested(sets or [])), plugin or [], display.Terminal()
+    )
     display.notes([reading.convert(out, role)])
 
 
@@ -150,7 +154,7 @@ def plugins(
     from seastate._catalogue import Catalogue
     from seastate.cli import display
 
-    display.plugins(Catalogue(plugin or [], display.warn), name, as_json)
+    display.plugins(Catalogue(plugin or [], display.Terminal().warn), name, as_json)
 
 
 def main() -> None:

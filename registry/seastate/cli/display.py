@@ -9,13 +9,15 @@ from shutil import get_terminal_size
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from seastate._catalogue import KINDS, Catalogue
 from seastate._describe import describe, describe_plugin
+from seastate._listener import Listener
 from seastate_core import JobError
 from seastate_core._private.errors import did_you_mean
-from seastate_core.results import iso_times, real_valued, to_document, to_table
+from seastate_core.results import further_tables, iso_times, real_valued, to_document, to_table
 
 MOST_ROWS = 60
 MOST_NOTES = 20
@@ -77,8 +79,9 @@ def _json(document: object) -> None:
     print(json.dumps(document, indent=1, allow_nan=False))
 
 
-def warn(text: str) -> None:
-    print(f"warning: {_safe(text)}", file=sys.stderr)
+class Terminal(Listener):
+    def show(self, warning: str) -> None:
+        print(f"warning: {_safe(warning)}", file=sys.stderr)
 
 
 def notes(datasets: Iterable[xr.Dataset]) -> None:
@@ -101,33 +104,34 @@ def results(by_name: Mapping[str, xr.Dataset], as_json: bool) -> None:
     for name, result in by_name.items():
         if len(by_name) > 1:
             print(f"\n{name}")
-        table, variables = to_table(result), real_valued(result).variables
-        count, half = len(table), MOST_ROWS // 2
-        if count > MOST_ROWS:
-            table = table.iloc[np.r_[:half, count - half : count]]
-        columns = []
-        for column in table:
-            values = table[column].to_numpy()
-            if values.dtype.kind == "M":
-                values = np.char.replace(iso_times(values), "T", " ")
-                values = np.char.rstrip(values, "Z")
-            columns.append([_unit(v) if column == "unit" else v for v in values.tolist()])
-        units = [
-            "UTC"
-            if table[column].dtype.kind == "M"
-            else _unit(variables[column].attrs.get("units", ""))
-            if column in variables
-            else ""
-            for column in table
-        ]
-        rows = [list(row) for row in zip(*columns, strict=True)]
-        if count > MOST_ROWS:
-            rows.insert(half, ["..."] + [""] * (len(units) - 1))
-        _table([list(table), units], rows)
-        if count > MOST_ROWS:
-            print(
-                f"{count - MOST_ROWS} of {count} rows are not shown: use --out FILE.csv or --json."
-            )
+        if summary := result.attrs.get("summary"):
+            _wrapped("", summary)
+            print()
+        _result_table(result, to_table(result))
+        for title, table in further_tables(result).items():
+            print(f"\n{_safe(title)}")
+            _result_table(result, table)
+
+
+def _result_table(result: xr.Dataset, table: pd.DataFrame) -> None:
+    variables = real_valued(result).variables
+    count, half = len(table), MOST_ROWS // 2
+    if count > MOST_ROWS:
+        table = table.iloc[np.r_[:half, count - half : count]]
+    columns, units = [], []
+    for name in table:
+        values = table[name].to_numpy()
+        units.append(_unit(variables[name].attrs.get("units", "")) if name in variables else "")
+        if values.dtype.kind == "M":
+            units[-1] = "UTC"
+            values = np.array([text.replace("T", " ")[:-1] for text in iso_times(values)])
+        columns.append([_unit(v) if name == "unit" else v for v in values.tolist()])
+    rows = [list(row) for row in zip(*columns, strict=True)]
+    if count > MOST_ROWS:
+        rows.insert(half, ["..."] + [""] * (len(units) - 1))
+    _table([list(table), units], rows)
+    if count > MOST_ROWS:
+        print(f"{count - MOST_ROWS} of {count} rows are not shown: use --out FILE or --json.")
 
 
 def contents(source: str, by_role: Mapping[str, xr.Dataset], as_json: bool) -> None:
