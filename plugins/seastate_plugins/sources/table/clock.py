@@ -1,0 +1,279 @@
+"""The time of each row in UTC, from whichever columns give it."""
+
+import re
+from datetime import UTC, datetime, tzinfo
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from seastate_core import InputError
+from seastate_core.conventions import Array
+from seastate_plugins.sources.table.counts import counted, duration
+from seastate_plugins.sources.table.layout import is_date
+from seastate_plugins.sources.table.names import TIME_NAMES
+from seastate_plugins.sources.table.options import TimedOptions
+from seastate_plugins.sources.table.sheet import Sheet
+from seastate_plugins.sources.table.stamps import (
+    DAY,
+    Stamps,
+    calendar_days,
+    days_in_order,
+    read_stamps,
+)
+from seastate_plugins.sources.table.units import SECONDS, folded, spelt
+from seastate_plugins.sources.table.zones import zone_named
+
+_NAT = np.datetime64("NaT", "us")
+_CLOCK_FIELDS = {"hour": (3600, 24), "minute": (60, 59), "second": (1, 61)}  # seconds, most
+_ZONE_IN_LABEL = re.compile(
+    r"(utc|gmt|(?<!\w)) ?[+-] ?\d\d?(:?\d\d)?\b|[a-z]{4,}/[a-z_/-]{3,}|\b(local|lt|[a-z]{1,2}[sde]t|utc|gmt)\b"
+)
+
+
+def choose_time_columns(sheet: Sheet) -> bool:
+    """Drop the columns of time that others make needless. False if none gives the time."""
+
+    def first(name: str) -> str:
+        return sheet.layout.first_value(sheet.columns[name].index) if name in sheet else ""
+
+    clock = ["time"] if "time" in sheet else [name for name in _CLOCK_FIELDS if name in sheet]
+    if "time" in sheet and (is_date(first("time")) or re.fullmatch(r"\d{9,}\W?\d*", first("time"))):
+        used = ["time"]
+    elif "date" in sheet:
+        timed = ":" in first("date") and not re.search(r"\D00?:00(:00)?(?![:\d])", first("date"))
+        used = ["date"] if timed else ["date", *clock]
+    elif all(name in sheet for name in ("year", "month", "day")):
+        used = ["year", "month", "day", *clock]
+    elif "time" in sheet:
+        used = ["time"]
+    elif "issued" in sheet and "lead" in sheet:
+        used = ["lead"]
+    else:
+        used = [name for name in ("start", "end") if name in sheet]
+    if not used and clock == ["second"]:
+        sheet.columns["time"], used = sheet.columns.pop("second"), ["time"]
+    sheet.keep(lambda name: name not in TIME_NAMES or name in (*used, "issued", "zone"))
+    return bool(used)
+
+
+class Clock:
+    def __init__(self, sheet: Sheet, options: TimedOptions) -> None:
+        self.sheet, self.options, self.context = sheet, options, sheet.context
+
+    def times(self) -> Array:
+        """The time of each row, and NaT where it has none."""
+        sheet = self.sheet
+        if "lead" in sheet:
+            unit = spelt(self._remark("lead")) or "h"
+            if unit not in SECONDS:
+                raise sheet.unknown_unit("lead", ", ".join(SECONDS))
+            self.context.note(f"The time is that of issue plus the lead in {unit}.")
+            return self.column("issued") + duration(sheet.parsed("lead")[0] * SECONDS[unit])
+        if "start" in sheet and "end" in sheet:
+            self.context.note("The time of each row is the centre between its start and its end.")
+            start = self.column("start")
+            return start + (self.column("end") - start) / 2
+        names = [name for name in TIME_NAMES if name in sheet and name not in ("issued", "zone")]
+        if len(names) == 1:
+            if names[0] in ("start", "end"):
+                self.context.note(f"The time of each row is its {names[0]}, not its centre.")
+            return self.column(names[0])
+
+        if "date" in sheet:
+            days = self._wall_clock("date")[0].astype("M8[D]")
+        else:
+            fields = [sheet.parsed(name)[0] for name in ("year", "month", "day")]
+            days = calendar_days(*(np.clip(np.nan_to_num(f, nan=-1), -1, 9999) for f in fields))
+        since, offset = self._time_of_day()
+        return self._checked(names, self._in_utc(days + since, offset, names))
+
+    def column(self, name: str) -> Array:
+        """The times in one column that has them whole."""
+        return self._checked([name], self._in_utc(*self._wall_clock(name), [name]))
+
+    def _remark(self, name: str) -> str:
+        return folded(self.options.units.get(name, self.sheet.columns[name].remark))
+
+    def _is_count(self, name: str) -> bool:
+        """Whether a column holds numbers, and not dates such as 20250301 or 202503010600."""
+        cells = [cell.strip() for cell in self.sheet.text(name)[:50] if re.search(r"\d", cell)]
+        if spelt(self._remark(name)) not in SECONDS and all(
+            re.fullmatch(r"(19[5-9]|20\d)\d(\d\d){2,5}", cell) for cell in cells
+        ):
+            stamps = read_stamps(np.array(cells, dtype=object))
+            return bool(np.isnat(days_in_order(stamps, "ymd")).any() or (stamps.clock < 0).any())
+        number = re.compile(r"[-+−]?(\d{1,3}([ ,.]\d{3})+|\d*)([.,]\d*)?([eE][-+]?\d+)?")
+        return 2 * sum(bool(number.fullmatch(cell)) for cell in cells) > len(cells)
+
+    def _wall_clock(self, name: str) -> tuple[Array, Array]:
+        """Times as they are written, and how far each is known to be ahead of UTC, in µs."""
+        if self._is_count(name):
+            wall, in_utc = counted(self.sheet, name, self._remark(name), self.options)
+            return wall, np.full(len(wall), 0.0 if in_utc else np.nan)
+        stamps = self._stamps(name)
+        since = np.where(stamps.clock < 0, np.timedelta64("NaT"), stamps.clock.astype("m8[us]"))
+        timed = stamps.clock >= 0
+        if 2 * np.count_nonzero(stamps.date[0] >= 0) >= timed.sum():
+            return self._days(name, stamps) + since, stamps.offset
+        # A clock alone: a step back of more than half a day is midnight.
+        steps = np.diff(stamps.clock[timed], prepend=stamps.clock[timed][0])
+        days = np.cumsum((steps < -DAY / 2).astype(int) - (steps > DAY * 23 / 24))
+        since[timed] += days.astype("m8[D]")
+        if self.options.epoch is None:
+            self.context.note(
+                f"The {name} has no date: it is taken to start on 1970-01-01. Give the date with "
+                f"{self.sheet.key('epoch=DATE')}."
+            )
+        return np.datetime64(self.options.epoch or "1970-01-01", "D") + since, stamps.offset
+
+    def _stamps(self, name: str) -> Stamps:
+        stamps = read_stamps(self.sheet.text(name))
+        if stamps.odd_zone and self.options.timezone is None:
+            raise self._unknown_zone(f"its {self.sheet.label(name)} is in {stamps.odd_zone}")
+        return stamps
+
+    def _time_of_day(self) -> tuple[Array, Array]:
+        sheet = self.sheet
+        unknown = np.full(len(sheet.lines), np.nan)
+        if "time" not in sheet:
+            seconds = np.zeros(len(sheet.lines))
+            for name, (size, most) in _CLOCK_FIELDS.items():
+                if name in sheet:
+                    values = sheet.parsed(name)[0]
+                    seconds += np.where((values >= 0) & (values <= most), values, np.nan) * size
+            if "hour" not in sheet or ":" not in "".join(sheet.text("hour")[:5]):
+                return duration(seconds), unknown
+            sheet.columns["time"] = sheet.columns["hour"]
+        if not self._is_count("time"):
+            stamps = self._stamps("time")
+            return duration(np.where(stamps.clock < 0, np.nan, stamps.clock / 1e6)), stamps.offset
+
+        values, unit = sheet.parsed("time")[0], spelt(self._remark("time"))
+        widths = {len(re.split(r"[.,]", cell.strip())[0]) for cell in sheet.text("time")[:50]}
+        if unit in SECONDS:
+            return duration(values * SECONDS[unit]), unknown
+        form = re.search("hhmm(ss)?", unit)
+        if form or widths in ({4}, {6}):
+            values = values * (1 if (form[1] if form else widths == {6}) else 100)
+            values = np.where((values >= 0) & (values <= 240000), values, np.nan)
+            hour, minute, second = values // 10000, values // 100 % 100, values % 100
+            if not ((minute >= 60) | (second >= 61)).any():
+                self.context.note("The time of day is read as hours and minutes run together.")
+                return duration(hour * 3600 + minute * 60 + second), unknown
+        raise sheet.unknown_unit("time", "hhmm, hhmmss, or s, min, h or d from midnight")
+
+    def _days(self, name: str, stamps: Stamps) -> Array:
+        if not stamps.unordered.any():
+            return days_in_order(stamps, "ymd")
+        form = re.search(r"([dmy])\1*\W?([dm])\2*\W?([dmy])\3+", self._remark(name).lower())
+        order = self.options.date_order or ("".join(form.groups()) if form else "")
+        if order in ("dmy", "mdy", "ymd"):
+            return days_in_order(stamps, order)
+
+        readings = {order: days_in_order(stamps, order) for order in ("dmy", "mdy", "ymd")}
+        real = {order: ~np.isnat(days) for order, days in readings.items()}
+        any_real = np.any(list(real.values()), axis=0)
+        fitting = [order for order in readings if np.array_equal(real[order], any_real)]
+        row = np.argmax(stamps.unordered)
+        example = f"{self.sheet.text(name)[row].strip()} on line {self.sheet.lines[row]}"
+        fix = f"Say which it is with {self.sheet.key('date_order=dmy')}, =mdy or =ymd."
+        if not fitting:
+            raise InputError(
+                f"some of its dates have the day first and some the month, from {example}. A "
+                f"spreadsheet may have swapped them: export it again. If few are wrong: {fix}"
+            )
+        if all(
+            np.array_equal(readings[one], readings[other], equal_nan=True)
+            for one, other in combinations(fitting, 2)
+        ):
+            self.context.note(
+                f"The dates are read in the order {fitting[0]}, as their values show."
+            )
+        elif stamps.dotted and fitting[0] == "dmy":
+            self.context.warn(
+                f"day and month could be swapped in dates such as {example}. The day is taken to "
+                f"come first, as is usual with dots. {fix}"
+            )
+        else:
+            what = "day and month" if fitting == ["dmy", "mdy"] else "day, month and year"
+            raise InputError(f"{what} could be swapped in dates such as {example}. {fix}")
+        return readings[fitting[0]]
+
+    def _unknown_zone(self, cause: str) -> InputError:
+        return InputError(
+            f"{cause}, which does not say how far it is from UTC. Give the zone with "
+            f"{self.sheet.key('timezone=+01:00')}, or by a name such as Europe/Oslo."
+        )
+
+    def _zones(self, names: list[str], rows: Array) -> list[tuple[str, Array]]:
+        """Each zone that the user, a column or a label names, and the rows that are in it."""
+        if self.options.timezone is not None:
+            return [(self.options.timezone, rows)]
+        if "zone" in self.sheet:
+            cells = self.sheet.text("zone")
+            return [(cell, rows & (cells == cell)) for cell in pd.unique(cells[rows])[:50]]
+        said = " ".join(map(self._remark, names)).lower()
+        found = [
+            match[0].strip() for match in _ZONE_IN_LABEL.finditer(re.sub(r"\d{4}-\S+", "", said))
+        ]
+        found = [zone for zone in found if not re.fullmatch(r"[ymd/-]+", zone)]
+        if not found and "utc" not in " ".join(map(self.sheet.label, names)).lower():
+            self.context.note(
+                f"The times state no zone, and are taken as UTC. Give another with "
+                f"{self.sheet.key('timezone=ZONE')}."
+            )
+        return [(next((zone for zone in found if zone_named(zone)), [*found, "utc"][0]), rows)]
+
+    def _in_utc(self, wall: Array, offset: Array, names: list[str]) -> Array:
+        utc = (wall - duration(np.nan_to_num(offset) / 1e6)).astype("M8[us]")
+        open_rows = np.isnan(offset) & ~np.isnat(utc)
+        if not open_rows.any():
+            if self.options.timezone is not None:
+                self.context.note(f"The {names[0]} has its own zone, so timezone is not used.")
+            return utc
+        local, utc[open_rows] = utc.copy(), _NAT
+        for name, rows in self._zones(names, open_rows):
+            if (zone := zone_named(name)) is None:
+                raise self._unknown_zone(f"its {self.sheet.label(names[0])} is in {name!r} time")
+            utc[rows] = self._from_zone(local[rows], zone, name)
+        return utc
+
+    def _from_zone(self, local: Array, zone: tzinfo, name: str) -> Array:
+        if zone == UTC:
+            return local
+        self.context.note(f"The times are converted to UTC from {zone}.")
+        index = pd.DatetimeIndex(local)
+        if name.lower() in ("cet", "eet") and index.month.isin(range(4, 11)).any():
+            self.context.warn(
+                f"{name.upper()} is taken as {datetime.now(zone):%z} in summer too. If the clock "
+                f"followed summer time, name its zone, as in {self.sheet.key('timezone=Europe/Oslo')}."
+            )
+        try:
+            placed = index.tz_localize(zone, ambiguous="infer", nonexistent="NaT")
+        except Exception:  # ValueError, or an error of pytz's own before pandas 3
+            placed = index.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+        if lost := placed.isna().sum():
+            self.context.note(f"{lost} times fall in the hour that summer time skips or repeats.")
+        return placed.tz_convert(None).to_numpy().astype("M8[us]")
+
+    def _checked(self, names: list[str], times: Array) -> Array:
+        """Refuse a column of times that mostly cannot be read, and point to any others."""
+        lost = np.isnat(times)
+        cells = [self.sheet.text(name)[lost] for name in names] if lost.any() else []
+        written = [" ".join(row).strip() for row in zip(*cells, strict=True)]
+        faulty = [place for place, text in enumerate(written) if re.search(r"\d", text)]
+        if faulty or lost.all():
+            first = [*faulty, 0][0]
+            what = (
+                f"{len(faulty) or len(written)} times in {' and '.join(map(self.sheet.label, names))} "
+                f"cannot be read (the first is {written[first][:40]!r} on line "
+                f"{self.sheet.lines[lost][first]})"
+            )
+            if lost.all() or len(faulty) > max(1, 0.2 * len(times)):
+                raise InputError(
+                    f"{what}. Write times as 2025-03-01T06:00:00.0Z, check any date_order, or name "
+                    f"another column with {self.sheet.key(f'columns.{names[0]}=COLUMN')}."
+                )
+            self.context.warn(f"{what}, and their rows are left out. Mend them.")
+        return times

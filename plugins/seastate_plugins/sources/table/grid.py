@@ -1,0 +1,107 @@
+"""From one row for each value to arrays over axes."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from seastate_core import InputError
+from seastate_core.conventions import Array
+from seastate_plugins.sources.table.names import factors
+from seastate_plugins.sources.table.sheet import Sheet
+
+_EMPTIEST = 4  # places for each row: beyond this the rows are scattered, and not a grid
+# Hz: waves and RAOs start far lower and end lower, but in rad/s they have about these numbers.
+_LIKE_OMEGA = (0.1, 1.2)
+FREQUENCY_NAMES = ("freq", "omega", "period")
+
+
+@dataclass(frozen=True)
+class Grid:
+    axes: dict[str, Array]
+    """The distinct values of each axis, in the order in which they first stand."""
+    places: Array
+    """Of each row, in the flattened grid."""
+
+    @classmethod
+    def of(cls, keys: Mapping[str, Array]) -> "Grid":
+        coded = {name: pd.factorize(key, use_na_sentinel=False) for name, key in keys.items()}
+        sizes = [len(axis) for _, axis in coded.values()]
+        rows = len(next(iter(keys.values())))
+        if math.prod(sizes) > _EMPTIEST * rows + 1000:
+            counts = " × ".join(f"{size} {name}" for name, size in zip(keys, sizes, strict=True))
+            raise InputError(
+                f"its {rows} rows do not fill a grid of {counts}. Give a row for every "
+                "combination, each value of an axis written the same way throughout."
+            )
+        places = np.ravel_multi_index([codes for codes, _ in coded.values()], sizes)
+        return cls({name: np.asarray(axis) for name, (_, axis) in coded.items()}, places)
+
+    def spread(self, values: Array) -> Array:
+        """The rows' values in their places. The first of a place holds; NaN or blank fills the rest."""
+        blank = {"O": "", "M": np.datetime64("NaT")}.get(values.dtype.kind, np.nan)
+        full = np.full([len(axis) for axis in self.axes.values()], blank, dtype=values.dtype)
+        places, first = np.unique(self.places, return_index=True)
+        full.flat[places] = values[first]
+        return full
+
+    def differing(self, values: Array) -> Array:
+        """The rows whose value is not that of the first row in their place."""
+        held = self.spread(values).ravel()[self.places]
+        return np.flatnonzero((held != values) & ~pd.isna(values) & ~pd.isna(held))
+
+    def agreed(self, values: Array, lines: Array) -> Array:
+        """As ``spread``, but two rows in one place must agree."""
+        if len(clashes := self.differing(values)):
+            first = np.argmax(self.places == self.places[clashes[0]])
+            raise InputError(
+                f"lines {lines[first]} and {lines[clashes[0]]} have the same "
+                f"{', '.join(self.axes)}, but different values. Keep one site, body or case in a "
+                "file, and check that no column which tells them apart is left unused."
+            )
+        return self.spread(values)
+
+
+def records(*keys: Array) -> tuple[Array, Array]:
+    """For each row the number of its combination of keys, and the first row of each combination."""
+    codes = np.zeros(len(keys[0]), dtype=np.int64)
+    for key in keys:
+        own, distinct = pd.factorize(key, use_na_sentinel=False)
+        codes = pd.factorize(codes * len(distinct) + own)[0]
+    return codes, np.unique(codes, return_index=True)[1]
+
+
+def choose_frequency_column(sheet: Sheet) -> str | None:
+    """The one of freq, omega and period that is kept."""
+    held = [name for name in FREQUENCY_NAMES if name in sheet]
+    kept = min(held, key=lambda name: name not in sheet.options.columns, default=None)
+    sheet.keep(lambda name: name not in FREQUENCY_NAMES or name == kept)
+    return kept
+
+
+def frequencies(sheet: Sheet, name: str) -> tuple[Array, str]:
+    """Each row's frequency in Hz or NaN, and the unit that the table has."""
+    stated = sheet.stated(name).unit
+    unit = stated or {"freq": "hz", "omega": "rad/s", "period": "s"}[name]
+    if name == "omega" and stated == "hz" and "hz" not in sheet.label(name).lower():
+        unit = "hz" if name in sheet.options.units else "rad/s"  # 1/s, with the radian left out
+    if unit not in factors(name):
+        raise sheet.unknown_unit(name, "Hz, rad/s, s")
+    values = sheet.numbers(name, factors(name)[unit])
+    if unit == "s":
+        values = 1 / np.where(np.abs(values) > 1e-9, values, np.nan)
+    values = np.where(np.isfinite(values), values, np.nan)
+    if unit != "hz":
+        sheet.context.note(
+            f"The frequencies are converted from {'periods' if unit == 's' else unit}."
+        )
+    elif not (stated or sheet.ours) and len(known := values[values > 0]):
+        if known.min() >= _LIKE_OMEGA[0] and known.max() >= _LIKE_OMEGA[1]:
+            sheet.context.warn(
+                f"its {sheet.label(name)} states no unit and is taken as Hz, but {known.min():g} to "
+                f"{known.max():g} looks like rad/s or periods. Say which with "
+                f"{sheet.key(f'units.{name}=rad/s')}, =s or =Hz."
+            )
+    return values, unit

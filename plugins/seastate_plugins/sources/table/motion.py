@@ -1,0 +1,107 @@
+"""A motion record from a table."""
+
+import numpy as np
+import xarray as xr
+
+from seastate_core import Context, InputError, Location
+from seastate_core.conventions import DOFS, Array, angle_between
+from seastate_plugins.sources.table.clock import Clock, choose_time_columns
+from seastate_plugins.sources.table.names import TIME_NAMES
+from seastate_plugins.sources.table.options import TimedOptions
+from seastate_plugins.sources.table.sheet import Sheet
+
+MOTIONS = (*DOFS, "heading", "elevation")
+_LARGEST_YAW = 30.0  # degrees, as a median: yaw is a small motion about the mean heading
+_LARGEST_HEAVE = 7.0  # m, as a median about the mean level: a sea of Hs 40 m
+_LEAST_TILT = 0.1  # deg per m of heave: the slope of a 50 s wave, so no hull in waves tilts less
+
+
+def read(location: Location, options: TimedOptions, context: Context) -> xr.Dataset:
+    sheet = Sheet(location, "motion", options, context)
+    if not any(name in sheet for name in MOTIONS):
+        refusal = sheet.lacks(f"a motion ({', '.join(MOTIONS)})", "heave")
+        raise InputError(f"{refusal} Waves and RAOs have waves.columns and rao.columns.")
+    if not choose_time_columns(sheet):
+        raise sheet.lacks("the time", "time")
+    over_ground = "speed" in sheet and sheet.label("speed").lower() == "sog"
+    if over_ground and "speed" not in options.units:
+        context.warn(
+            f"its {sheet.label('speed')} states no unit and may be in knots, so it is not used. Give "
+            f"the unit with {sheet.key('units.speed=kn')} or =m/s."
+        )
+        del sheet.columns["speed"]
+    sheet.load()
+
+    time = Clock(sheet, options).times()
+    channels = {
+        name: _channel(sheet, name, options) for name in sheet.columns if name not in TIME_NAMES
+    }
+    if not sheet.ours:
+        timed = {name: values[~np.isnat(time)] for name, values in channels.items()}
+        if "yaw" in channels and "yaw" not in options.columns and _is_compass(sheet, timed):
+            del channels["yaw"]
+        _check_unstated_units(sheet, timed)
+    variables = {name: ("time", values) for name, values in channels.items()}
+    return xr.Dataset(variables, {"time": time}, sheet.attrs)
+
+
+def _channel(sheet: Sheet, name: str, options: TimedOptions) -> Array:
+    if name == "heading":
+        values = sheet.bearing(name, options.declination)
+    else:
+        flip = f" and an opposite sign with {sheet.key(f'flip={name}')}" if name in MOTIONS else ""
+        values = sheet.values(name, flip)
+    if sheet.stated(name).opposite:
+        sheet.context.note(
+            f"The sign of {name} is reversed, as {sheet.label(name)!r} asks: it needs no flip."
+        )
+        # Some loggers write a small negative angle as 359.x.
+        wraps = name in ("roll", "pitch")
+        values = -np.where(wraps & (values > 270) & (values <= 360), values - 360, values)
+    if missing := np.count_nonzero(np.isnan(values)):
+        sheet.context.note(f"{missing} of {len(values)} rows have no {name}.")
+    return values
+
+
+def _scatter(values: Array) -> float:
+    """The median distance from the median, which a few wild values do not move."""
+    known = values[np.isfinite(values)]
+    return float(np.median(np.abs(known - np.median(known)))) if len(known) else 0.0
+
+
+def _is_compass(sheet: Sheet, channels: dict[str, Array]) -> bool:
+    """Whether yaw only repeats the heading. One that may be a heading is refused."""
+    known = np.isfinite(channels["yaw"])
+    yaw = channels["yaw"][known]
+    if not len(yaw) or (np.median(np.abs(yaw)) < _LARGEST_YAW and np.mean(yaw > 180) < 0.01):
+        return False
+    heading = channels["heading"][known] if "heading" in channels else np.full(len(yaw), np.nan)
+    both = np.isfinite(heading)
+    if both.any() and np.median(np.abs(angle_between(yaw[both], heading[both]))) < 2:
+        sheet.context.note("The yaw repeats the compass heading, and is not used.")
+        return True
+    label, number = sheet.label("yaw"), sheet.columns["yaw"].index + 1
+    raise InputError(
+        f"its {label} runs from {yaw.min():g}° to {yaw.max():g}°, like a compass heading, where yaw "
+        "is a small motion with the bow to port positive. If it is clockwise from north, say "
+        f"{sheet.key(f'columns.heading={number}')}. To keep it as yaw, say "
+        f"the same for columns.yaw; to leave it out, {sheet.key('columns.yaw=')}."
+    )
+
+
+def _check_unstated_units(sheet: Sheet, channels: dict[str, Array]) -> None:
+    unstated = {name: _scatter(v) for name, v in channels.items() if not sheet.stated(name).unit}
+    for name in ("heave", "elevation"):
+        if unstated.get(name, 0.0) > _LARGEST_HEAVE:
+            raise InputError(
+                f"its {sheet.label(name)} states no unit, and swings by ±{unstated[name]:.3g} as a "
+                f"rule, too much for metres. Give the unit, as in {sheet.key(f'units.{name}=cm')}."
+            )
+    if {"roll", "pitch"} <= unstated.keys() and len(channels.get("heave", ())) > 100:
+        tilt, heave = max(unstated["roll"], unstated["pitch"]), _scatter(channels["heave"])
+        if heave > 0.05 and 0 < tilt < _LEAST_TILT * heave:
+            sheet.context.warn(
+                f"its roll and pitch state no unit and are taken as degrees, but ±{tilt:.2g} beside "
+                f"a heave of ±{heave:.2g} m looks like radians. Say which with "
+                f"{sheet.key('units.roll=rad')} or =deg, and the same for pitch."
+            )

@@ -1,0 +1,68 @@
+"""The keys that say what a table leaves unsaid."""
+
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from seastate_core import Names, Options, Time
+from seastate_plugins.sources.table.zones import zone_named
+
+
+class TableOptions(Options):
+    columns: dict[str, str] = Field(
+        default_factory=dict,
+        description="columns.NAME=the table's own label, or its number from 1. Empty leaves NAME out.",
+    )
+    units: dict[str, str] = Field(
+        default_factory=dict,
+        description="units.NAME=cm, rad, kn, ...: in place of the unit that the header gives.",
+    )
+    missing: Names = Field((), description="Further numbers or words that mark a missing value.")
+    decimal: Literal["point", "comma"] | None = Field(
+        None, description="The decimal mark, where 1,234 or 1.234 could be read both ways."
+    )
+
+
+class TimedOptions(TableOptions):
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        None, description="The order of day, month and year, where the dates do not show it."
+    )
+    timezone: str | None = Field(
+        None, description="Of times that state none: +01:00 or Europe/Oslo. Default: UTC."
+    )
+    epoch: Time | None = Field(
+        None, description="What times without a date count from. Default: 1970-01-01."
+    )
+    declination: float | None = Field(
+        None, ge=-180, le=180, description="Degrees east, added to directions that are magnetic."
+    )
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is not None and zone_named(name) is None:
+            raise ValueError("write a zone as UTC, +01:00 or Europe/Oslo")
+        return name
+
+
+class WaveOptions(TimedOptions):
+    direction: Literal["from", "to"] | None = Field(
+        None,
+        description="Whether directions are where waves come from or go to. "
+        "Default: as the header says, or else from.",
+    )
+
+
+class RaoOptions(TableOptions):
+    phase: Literal["lead", "lag"] | None = Field(
+        None, description="What a positive phase is. Default: as the header says, or else lead."
+    )
+    beta_0: Literal["following", "head"] | None = Field(
+        None, description="The sea at the table's wave heading 0. Default: following."
+    )
+    beta_90: Literal["starboard", "port"] | None = Field(
+        None, description="The side that waves come from at its heading 90. Default: starboard."
+    )
+    flip: Names = Field(
+        (), description="Motions whose sign is opposite to ours, as in sway,heave,pitch,yaw."
+    )

@@ -1,0 +1,76 @@
+"""Which roles a table can serve, told from its header."""
+
+import re
+
+from seastate_core import InputError, Location
+from seastate_plugins.sources.table.columns import candidates
+from seastate_plugins.sources.table.document import is_document, kind_and_columns
+from seastate_plugins.sources.table.grid import FREQUENCY_NAMES
+from seastate_plugins.sources.table.layout import BLANKS, Layout, find_layout
+from seastate_plugins.sources.table.motion import MOTIONS
+from seastate_plugins.sources.table.names import TIME_NAMES, quantity
+from seastate_plugins.sources.table.waves import HEIGHTS
+
+_SENTENCE = re.compile(r"[$!][A-Z]{2,}[A-Z0-9]*,[^\n]*\*[0-9A-Fa-f]{2}|\$[A-Z]{5},")
+_MOST_TITLE_LINES = 30  # above a header whose labels prove nothing
+_PLAIN_KINDS = ("motion", "waves", "rao")
+
+
+def recognises(role: str, location: Location) -> bool:
+    head = location.head_text
+    if is_document(head):
+        try:
+            return role in _document_roles(*kind_and_columns(location))
+        except InputError:  # a damaged gzip file: reading it says so
+            return True
+    if head.lstrip().startswith(("{", "<", "%YAML")) or len(_SENTENCE.findall(head[:8192])) > 1:
+        return False
+    # Text may hold a run of NULs where a logger lost power, but no other control characters.
+    if len(re.findall(r"[\x01-\x08\x0e-\x19]", head[:2048])) > 4:
+        return False
+    layout = find_layout(head)
+    return layout is not None and role in _roles(layout)
+
+
+def _document_roles(kind: str, columns: list[str]) -> set[str]:
+    if kind != "result":
+        return {kind}
+    held = {"waves": {"hs", "time"}, "rao": {"dof", "amplitude"}}
+    return {"result"} | {role for role, needed in held.items() if needed <= set(columns)}
+
+
+def _roles(layout: Layout) -> set[str]:
+    found = {role: candidates(layout, role) for role in _PLAIN_KINDS}
+    motion, waves, rao = map(set, found.values())
+    timed = bool(waves & set(TIME_NAMES))
+    parts = {quantity(name) for name in rao}
+    roles = set()
+    # T is a period to an RAO and the time to a record, and both have heave and heading.
+    dated = motion & set(TIME_NAMES) and "dof" not in rao and "phase" not in parts
+    if rao & set(FREQUENCY_NAMES) and parts & {"amplitude", "real"} and not dated:
+        roles.add("rao")
+    if not roles and (waves & set(HEIGHTS) or ("efth" in waves and waves & set(FREQUENCY_NAMES))):
+        roles.add("waves")
+    # A heading stands beside waves and results too.
+    if "rao" not in roles and motion & (set(MOTIONS) - ({"heading"} if roles else set())):
+        roles.add("motion")
+
+    labels = {label.lower() for label in layout.labels}
+    if "format_version" in labels:
+        plain = labels - {"format_version"} <= motion
+        if "flag" in labels or not roles or (roles == {"motion"} and not plain):
+            return roles - {"motion"} | {"result"}
+    elif {"time", "response"} <= labels and not roles:
+        return {"result"}
+
+    # Programs' listings are full of tables among blanks, and of rows that are no table at all.
+    titles = sum(bool(line.strip()) for line in layout.above)
+    if layout.delimiter == BLANKS:
+        return roles if layout.regular > 0.8 and (timed or roles - {"motion"}) else set()
+    if roles and (layout.regular >= 0.5 or not titles):
+        return roles
+    if layout.numeric and layout.regular > 0.9 and titles <= _MOST_TITLE_LINES:
+        if "dof" in rao:
+            return {"rao"}
+        return {"motion", "waves"} if timed else set(_PLAIN_KINDS)
+    return set()

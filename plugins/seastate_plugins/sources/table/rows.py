@@ -1,0 +1,212 @@
+"""The rows below a header, as columns of cells. Regular blocks go straight to pandas's C parser."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import repeat
+
+import numpy as np
+import pandas as pd
+
+from seastate_core import Context, InputError
+from seastate_core.conventions import Array
+from seastate_plugins.sources.table.layout import (
+    BLANKS,
+    COMMENT_MARKS,
+    Layout,
+    fits,
+    is_units_row,
+    is_value,
+    split,
+    uncommented,
+    unwrap,
+)
+from seastate_plugins.sources.table.names import is_known
+
+_BLOCK = 1 << 20  # characters: an odd line slows only its own block, and memory stays small
+_PARTING = "\x1f"
+_IRREGULAR = ('"', "\0", *COMMENT_MARKS)
+
+
+@dataclass(frozen=True)
+class Rows:
+    lines: Array
+    """Where each row stands in the file, from 1."""
+    cells: dict[int, list[Array]]
+    """By column, in blocks: floats where a whole block is plain numbers, and else text."""
+
+
+def read_rows(
+    text: str,
+    layout: Layout,
+    numeric: Collection[int],
+    textual: Collection[int],
+    decimal: str,
+    context: Context,
+) -> Rows:
+    """The wanted columns of every row that has values and the header's number of cells."""
+    sieve = _Sieve(layout)
+    if _ends_in_a_cut_cell(text, layout, {*numeric, *textual}, context):
+        text = text[: text.rindex("\n")]
+    cells: dict[int, list[Array]] = {column: [] for column in (*numeric, *textual)}
+    places = []
+    for first, block in _blocks(text, layout.start):
+        lines = block.split("\n")
+        numbers: Array = np.arange(first, first + len(lines))
+        frame = None
+        if _is_regular(block, lines, layout, max(cells)):
+            frame = _parse(block, layout.delimiter, numeric, textual, decimal)
+        if frame is None or frame[list(numeric)].isna().all(axis=1).any():
+            numbers, block = sieve.sift(lines, first)
+            if not len(numbers):
+                continue
+            frame = _parse(block, _PARTING, numeric, textual, decimal)
+            if frame is None:
+                frame = _parse(block, _PARTING, (), cells, decimal)
+        assert frame is not None  # text always parses
+        places.append(numbers)
+        for column, blocks in cells.items():
+            plain = frame[column].dtype.kind == "f"
+            blocks.append(frame[column].to_numpy(float if plain else object))
+    sieve.report(sum(map(len, places)), context)
+    return Rows(np.concatenate(places), cells)
+
+
+def _blocks(text: str, skipped: int) -> Iterator[tuple[int, str]]:
+    """Runs of whole lines, each with the number of its first."""
+    at = 0
+    for _ in range(skipped):
+        at = text.find("\n", at) + 1 or len(text)
+    number = skipped + 1
+    while at < len(text):
+        end = text.find("\n", at + _BLOCK)
+        block = text[at:end] if end >= 0 else text[at:].removesuffix("\n")
+        yield number, block
+        number, at = number + block.count("\n") + 1, at + len(block) + 1
+
+
+def _is_regular(block: str, lines: list[str], layout: Layout, last_wanted: int) -> bool:
+    if layout.delimiter == BLANKS or any(mark in block for mark in _IRREGULAR):
+        return False
+    counts = set(map(str.count, lines, repeat(layout.delimiter)))
+    return counts == {layout.width - 1} and last_wanted < layout.width
+
+
+def _parse(
+    block: str, delimiter: str, numeric: Collection[int], textual: Collection[int], decimal: str
+) -> pd.DataFrame | None:
+    """None if a cell of a numeric column is not plainly a number."""
+    types = dict.fromkeys(numeric, "float64") | dict.fromkeys(textual, "object")
+    try:
+        return pd.read_csv(
+            io.BytesIO(block.encode(errors="replace")),
+            sep=delimiter,
+            header=None,
+            usecols=list(types),
+            dtype=types,
+            decimal=decimal,
+            quoting=csv.QUOTE_NONE,
+            skip_blank_lines=False,
+            keep_default_na=False,
+            na_values={column: ["", "NaN", "nan"] for column in numeric},
+        )
+    except ValueError:
+        return None
+
+
+def _ends_in_a_cut_cell(text: str, layout: Layout, wanted: set[int], context: Context) -> bool:
+    """Whether the text stops inside a wanted cell, which shows where a column has a fixed form."""
+    *earlier, last = text[-8192:].split("\n")
+    cells = split(last, layout.delimiter, len(layout.labels))
+    column = len(cells) - 1
+    if not earlier or column not in wanted or not cells[-1] or len(cells) < layout.width:
+        return False
+    rows = (split(line, layout.delimiter, len(layout.labels)) for line in earlier[1:])
+    above = [row[column] for row in rows if len(row) == len(cells) and is_value(row[column])]
+    tails = [re.sub(r"^[-+]?\d*", "", cell) for cell in (*above, cells[-1])]
+    # Only a trailing zero proves that numbers are padded, and not short by chance.
+    padded = any(tail.endswith(("0", "Z")) for tail in tails[:-1])
+    if padded and len({*map(len, tails[:-1])}) == 1 and len(tails[-1]) < len(tails[0]):
+        context.note(f"The last line is cut short, at {cells[-1]!r}, and is skipped.")
+        return True
+    return False
+
+
+class _Sieve:
+    """Parts rows of values from everything else, and keeps count."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.heads = {self._folded(head) for head in layout.heads}
+        self.misfits: list[tuple[int, int]] = []
+        self.texts: list[int] = []
+        self.repeats = 0
+
+    @staticmethod
+    def _folded(cells: Collection[str]) -> str:
+        return _PARTING.join(cells).casefold().rstrip(_PARTING)
+
+    def sift(self, lines: list[str], first: int) -> tuple[Array, str]:
+        """The numbers of the lines that hold values, and those lines in one plain form."""
+        width, kept, numbers = len(self.layout.labels), [], []
+        unwrap(lines)
+        for number, raw in enumerate(lines, first):
+            line = raw.strip("\0").replace("\0", "?").replace(_PARTING, "?")
+            bare = line if line.startswith("#N/A") else uncommented(line)
+            cells = split(bare, self.layout.delimiter, width)
+            if not any(cells):
+                continue
+            if not any(map(is_value, cells)):
+                self._pass_text(cells, number, commented=bare != line)
+            elif bare != line:
+                continue
+            elif fits(cells, self.layout.width, width):
+                kept.append(_PARTING.join((cells + [""] * width)[:width]))
+                numbers.append(number)
+            else:
+                self.misfits.append((number, len(cells)))
+        return np.array(numbers, dtype=int), "\n".join(kept)
+
+    def _pass_text(self, cells: list[str], number: int, commented: bool) -> None:
+        if self._folded(cells) in self.heads:
+            self.repeats += self._folded(cells) == self._folded(self.layout.heads[0])
+            return
+        filled = [cell for cell in cells if cell and cell != "MM"]
+        names = sum(map(is_known, filled[:50]))
+        units = sum(is_units_row([cell]) for cell in filled[:50])
+        if max(names, units) > max(len(filled[:50]) / 2, 1) or (
+            units and len(self.layout.heads) > 1 and len(cells) == len(self.layout.labels)
+        ):
+            raise InputError(
+                f"line {number} starts another table, with other columns or units "
+                f"({', '.join(filled[:8])}). Save each table as a file of its own."
+            )
+        if not commented:
+            self.texts.append(number)
+
+    def report(self, kept: int, context: Context) -> None:
+        if self.misfits:
+            number, cells = self.misfits[0]
+            which = (
+                f"the header's {len(self.layout.labels)} cells (the first is line {number}, "
+                f"with {cells})"
+            )
+            if len(self.misfits) > max(0.2 * kept, bool(kept)):
+                raise InputError(
+                    f"{len(self.misfits)} of its rows do not have {which}. Give every row a cell "
+                    "for each column; with decimal commas, part the cells by semicolons."
+                )
+            context.note(f"{len(self.misfits)} rows are skipped that do not have {which}.")
+        if not kept:
+            raise InputError(
+                "it has a header, but no rows of values. Check that it was saved whole."
+            )
+        if self.repeats:
+            context.note(f"The header is repeated {self.repeats} times further down.")
+        if self.texts:
+            context.note(
+                f"{len(self.texts)} lines without numbers are skipped (the first is line "
+                f"{self.texts[0]})."
+            )

@@ -1,0 +1,275 @@
+"""A table with its columns under our names, which gives their values in our units and signs."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from seastate_core import Context, InputError, JobError, Location
+from seastate_core.conventions import Array
+from seastate_core.results import check_format_version
+from seastate_plugins.sources.table.columns import Column, check_names, choose, listing
+from seastate_plugins.sources.table.document import as_table, is_document
+from seastate_plugins.sources.table.layout import Layout, find_layout
+from seastate_plugins.sources.table.names import TIME_NAMES, Stated, factors, quantity, stated
+from seastate_plugins.sources.table.numerals import (
+    AmbiguousNumberError,
+    decimal_mark,
+    parse_numbers,
+    sentinels,
+)
+from seastate_plugins.sources.table.options import TableOptions
+from seastate_plugins.sources.table.rows import read_rows
+
+HEAD_CHARACTERS = 65536
+_TEXTS = (*TIME_NAMES, "dof", "unit", "response", "flag")
+_MOST_UNREADABLE = 0.2  # of a column: more is no accident, but a form of number that we do not know
+# What each quantity can be, in our units: used only to tell −999 and 99 from measurements.
+_POSSIBLE = {
+    **dict.fromkeys(("heave", "elevation", "speed"), (-50.0, 50.0)),
+    **dict.fromkeys(("roll", "pitch", "yaw", "heading", "direction"), (-360.0, 360.0)),
+    **dict.fromkeys(("hs", "tp", "tm02"), (0.0, 60.0)),
+    **dict.fromkeys(("phase", "beta", "longitude"), (-720.0, 720.0)),
+    **dict.fromkeys(("efth", "amplitude"), (0.0, np.inf)),
+    "dspr": (0.0, 82.0),
+    "latitude": (-90.0, 90.0),
+}
+_CIRCULAR = ("yaw", "heading", "direction", "phase", "beta", "longitude")
+_CONVENTION = re.compile(
+    r"(positive|\+)\W*(down|aft|starboard|stbd)|down\W*(positive|\+)|(bow|nose)\W*up|port\W*down"
+    r"|going\W*to|towards|magnetic|\blags?\b|local time|(utc|gmt) ?[+-] ?0?[1-9]|\bce?s?t\b"
+    r"|radians|rad/|knots|\bfeet\b|\b(cm|ft)\b|\b0\W*(deg\w*)?\W*(is )?head",
+    re.IGNORECASE,
+)
+
+
+class Sheet:
+    """Opening one finds its header and maps its columns. ``load`` then reads the rows."""
+
+    def __init__(self, location: Location, role: str, options: Any, context: Context) -> None:
+        self.options: TableOptions = options
+        self.context = context
+        self.attrs: dict[str, Any] = {}
+        self.stored_units: dict[str, str] = {}
+        self._text = location.read_text()
+        if is_document(self._text[:HEAD_CHARACTERS]):
+            self._text, self.attrs, self.stored_units = as_table(self._text, location)
+        layout = find_layout(self._text[:HEAD_CHARACTERS])
+        if layout is None:
+            raise InputError(
+                "it holds no table. One needs a row of column names, and rows of values parted by "
+                "commas, semicolons, tabs or blanks. Save a workbook as CSV first."
+            )
+        self.layout: Layout = layout
+        self.columns: dict[str, Column] = {}
+        if role != "result":
+            check_names(self.options.units, "units", role, context.role)
+            self.columns = choose(layout, role, self.options.columns, context.role)
+
+        folded = [label.lower() for label in layout.labels]
+        self.ours = "format_version" in folded
+        """Whether seastate wrote it, so that its numbers need no second-guessing."""
+        if self.ours:
+            index = folded.index("format_version")
+            versions = {row[index] for row in layout.sample if index < len(row) and row[index]}
+            # One that is no number belongs to a damaged row.
+            for version in filter(re.compile(r"\d+(\.0)?").fullmatch, sorted(versions)):
+                check_format_version(version, location)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
+
+    def key(self, setting: str) -> str:
+        return f"--set {self.context.role}.{setting}"
+
+    def label(self, name: str) -> str:
+        return self.columns[name].label or f"column {self.columns[name].index + 1}"
+
+    def lacks(self, what: str, example: str) -> InputError:
+        """The refusal of a table in which a needed column is not found."""
+        if not self.layout.heads:
+            has = f"It has {len(self.layout.labels)} columns and no header"
+        else:
+            has = f"Its columns are: {listing(self.layout.labels)}"
+        return InputError(
+            f"no column is known as {what}. {has}. Say which is which, by label or number, as in "
+            f"{self.key(f'columns.{example}=COLUMN')}."
+        )
+
+    def others(self) -> dict[str, Column]:
+        """The labelled columns that stand for none of our names."""
+        used = {column.index for column in self.columns.values()}
+        return {
+            label: Column(index, label)
+            for index, label in enumerate(self.layout.labels)
+            if label and index not in used and label.lower() != "format_version"
+        }
+
+    def keep(self, wanted: Callable[[str], bool]) -> None:
+        self.columns = {name: column for name, column in self.columns.items() if wanted(name)}
+
+    def load(self, textual: tuple[str, ...] = ()) -> None:
+        """Read the mapped columns, and say how they were mapped."""
+        indices = {column.index for column in self.columns.values()}
+        texts = {c.index for name, c in self.columns.items() if name in (*_TEXTS, *textual)}
+        sample = [row[i] for row in self.layout.sample for i in indices if i < len(row)]
+        self._given = {"point": ".", "comma": ",", None: ""}[self.options.decimal]
+        self._usual = decimal_mark(sample)
+        if not self._usual and self.layout.delimiter == ";" and "," in "".join(sample):
+            self._usual = ","
+        mark = self._given or self._usual or "."
+        rows = read_rows(self._text, self.layout, indices - texts, texts, mark, self.context)
+        self.lines, self._cells, self._text = rows.lines, rows.cells, ""
+        self._describe()
+
+    def _describe(self) -> None:
+        renamed = [
+            f"{self.label(name)} as {name}"
+            for name, column in self.columns.items()
+            if column.label.lower() != name
+        ]
+        if renamed:
+            self.context.note(f"Columns are read thus: {', '.join(renamed)}.")
+        if unused := tuple(self.others()):
+            self.context.note(f"These columns are not used: {listing(unused)}.")
+        for name in self.options.units.keys() - self.columns.keys():
+            self.context.warn(f"{self.context.role}.units.{name} is not used: no column is {name}.")
+        if self.options.model_fields_set - {"columns", "missing", "decimal"}:
+            return
+        for number, line in enumerate(self.layout.above, 1):
+            if said := _CONVENTION.search(line):
+                self.context.warn(
+                    f"line {number} speaks of {said[0]!r}, and text above the header is not "
+                    "interpreted. If the columns' own labels do not say the same, set the unit, "
+                    "sign or zone with the keys that `seastate plugins table` lists."
+                )
+
+    def text(self, name: str) -> Array:
+        blocks = self._cells[self.columns[name].index]
+        return np.concatenate(
+            [b if b.dtype == object else b.astype(str) for b in blocks], dtype=object
+        )
+
+    def parsed(self, name: str) -> tuple[Array, Array]:
+        """A column's numbers as they are written, and which of its cells are none."""
+        blocks = self._cells[self.columns[name].index]
+        plain = np.concatenate([np.full(len(block), block.dtype != object) for block in blocks])
+        values, unreadable = np.empty(len(plain)), np.zeros(len(plain), dtype=bool)
+        missing = [word.lower() for word in self.options.missing]
+        if plain.any():
+            values[plain] = np.concatenate([block for block in blocks if block.dtype != object])
+        if not plain.all():
+            cells = np.concatenate([block for block in blocks if block.dtype == object])
+            values[~plain], unreadable[~plain] = self._from_text(name, cells, ~plain, missing)
+        marks = []
+        for word in missing:
+            with suppress(ValueError):
+                marks.append(float(word))
+        if (marked := np.isin(values, marks)).any():
+            self.context.note(f"{marked.sum()} values of {name} are among those given as missing.")
+        return np.where(marked, np.nan, values), unreadable
+
+    def _from_text(
+        self, name: str, cells: Array, rows: Array, missing: list[str]
+    ) -> tuple[Array, Array]:
+        if (self._given or self._usual) != ",":
+            with suppress(ValueError):
+                if "_" not in "".join(cells):  # Python reads 1_0 as 10
+                    return cells.astype(float), np.zeros(len(cells), dtype=bool)
+        compass = quantity(name) in ("direction", "heading")
+        try:
+            return parse_numbers(cells, missing, self._given, self._usual, compass)
+        except AmbiguousNumberError as error:
+            line = self.lines[rows][np.argmax(cells == error.args[0])]
+            raise InputError(
+                f"line {line} has {error.args[0]} as {self.label(name)}, where the mark may part "
+                f"decimals or thousands. Say which mark is the decimal one with "
+                f"{self.key('decimal=comma')} or =point."
+            ) from None
+
+    def numbers(self, name: str, factor: float = 1.0) -> Array:
+        """A column times ``factor``, with NaN for whatever marks a missing value."""
+        values, unreadable = self.parsed(name)
+        if count := unreadable.sum():
+            first = np.argmax(unreadable)
+            what = (
+                f"{count} cells of {self.label(name)} are not numbers (the first is "
+                f"{self.text(name)[first][:40]!r} on line {self.lines[first]})"
+            )
+            fix = f"Mend them, or if that marks a missing value say so with {self.key('missing=TEXT')}."
+            if count > max(1, _MOST_UNREADABLE * (count + np.isfinite(values).sum())):
+                raise InputError(f"{what}. {fix}")
+            self.context.warn(f"{what}, and are left out. {fix}")
+        kind = quantity(name)
+        if not self.ours and kind not in ("freq", "omega", "period", "depth", "draught"):
+            lowest, highest = _POSSIBLE.get(kind, (-np.inf, np.inf))
+            marked = sentinels(values, lowest / factor, highest / factor, kind in _CIRCULAR)
+            if marked.any():
+                marks = ", ".join(f"{mark:g}" for mark in np.unique(values[marked])[:5])
+                self.context.note(
+                    f"{marked.sum()} values of {name} ({marks}) are taken as missing."
+                )
+                values[marked] = np.nan
+            self._doubt_kept_marks(name, values)
+        with np.errstate(over="ignore"):
+            return values * factor
+
+    def _doubt_kept_marks(self, name: str, values: Array) -> None:
+        for mark in (-999.0, -9999.0, 999.0, 9999.0):
+            count = np.count_nonzero(values == mark)
+            if count > 2 and 2 * count > np.count_nonzero(np.abs(values - mark) < 10):
+                self.context.warn(
+                    f"{name} is {mark:g} in {count} rows, which is possible in its unit and is "
+                    f"kept. If it marks a missing value, say so with {self.key(f'missing={mark:g}')}."
+                )
+
+    def stated(self, name: str) -> Stated:
+        """What the label says, with any unit that the user gives in place of its own."""
+        label = stated(name, self.columns[name].remark)
+        if name not in self.options.units:
+            return label
+        given = stated(name, self.options.units[name])
+        opposite = label.opposite if given.opposite is None else given.opposite
+        magnetic = label.magnetic if given.magnetic is None else given.magnetic
+        return Stated(given.unit, opposite, magnetic)
+
+    def unknown_unit(self, name: str, choices: str, more: str = "") -> InputError | JobError:
+        if name in self.options.units:
+            given = f"{self.context.role}.units.{name} cannot be {self.options.units[name]!r}"
+            return JobError(f"{given}. Choose from: {choices}.")
+        return InputError(
+            f"its column {self.label(name)!r} is read as {name}, but its unit or sign cannot be "
+            f"told from that label. Give the unit ({choices}) with "
+            f"{self.key(f'units.{name}=UNIT')}{more}, or another column with "
+            f"{self.key(f'columns.{name}=COLUMN')}."
+        )
+
+    def values(self, name: str, more: str = "") -> Array:
+        """A column in our unit. ``more`` adds to the advice where the label is not understood."""
+        unit, known = self.stated(name).unit, factors(name)
+        if unit and unit not in known:
+            raise self.unknown_unit(name, ", ".join(known), more)
+        if known.get(unit, 1.0) != 1.0:
+            self.context.note(f"The {name} is converted from {unit}.")
+        return self.numbers(name, known.get(unit, 1.0))
+
+    def bearing(self, name: str, declination: float | None, more: str = "") -> Array:
+        """A direction from true north."""
+        values, magnetic = self.values(name, more), self.stated(name).magnetic
+        if magnetic and declination is None:
+            raise InputError(
+                f"its column {self.label(name)!r} is from magnetic north. Give the declination "
+                f"there, east positive, with {self.key('declination=DEGREES')}."
+            )
+        if declination is None or magnetic is False:
+            return values
+        self.context.note(f"The {name} is turned {declination:g}° from magnetic to true north.")
+        return turned(values, declination)
+
+
+def turned(directions: Array, degrees: float) -> Array:
+    """Directions plus an angle. Those that are no direction stay so, for validation to drop."""
+    real = np.abs(directions) <= 360
+    return np.where(real, (np.where(real, directions, 0) + degrees) % 360.0, directions)

@@ -1,0 +1,109 @@
+"""Units as people write them in a header, and their factors to seastate's."""
+
+import math
+import re
+import unicodedata
+
+RADIAN = 180 / math.pi  # degrees
+FOOT = 0.3048  # m, by definition
+KNOT = 1852 / 3600  # m/s, by definition
+
+_SPELLINGS = {
+    "m": "meter meters metre metres mtr",
+    "cm": "centimeter centimeters centimetre centimetres",
+    "mm": "millimeter millimeters millimetre millimetres",
+    "ft": "foot feet",
+    "deg": "degs degree degrees degt degm dd",
+    "rad": "rads radian radians",
+    "s": "sec secs second seconds",
+    "ms": "msec millis millisecond milliseconds",
+    "us": "μs usec microsecond microseconds",
+    "ns": "nsec nanosecond nanoseconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
+    "d": "day days",
+    "hz": "hertz cps",
+    "kn": "kt kts knot knots",
+    "m/s": "mps",
+    "km/h": "kmh kph",
+}
+_WORDS = {spelling: word for word, others in _SPELLINGS.items() for spelling in others.split()}
+
+LENGTHS = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": FOOT}
+ANGLES = {"deg": 1.0, "rad": RADIAN, "mrad": RADIAN / 1000}
+SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+SPEEDS = {"m/s": 1.0, "ms": 1.0, "cm/s": 0.01, "ft/s": FOOT, "kn": KNOT, "km/h": 1 / 3.6}
+FREQUENCIES = {"hz": 1.0, "rad/s": 1 / (2 * math.pi), "s": 1.0}
+"""To Hz, but for a period, which is left in s to be inverted."""
+
+
+def folded(text: str) -> str:
+    """Text with its symbols spelt out. The case is kept."""
+    # ø and ¡ are what ° becomes when a DOS or Mac code page is read as Windows-1252.
+    text = re.sub(r"Â?[°º˚]|(?<=[\[(])[ø¡\ufffd](?=[\])/])", " deg ", text)
+    return unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+
+
+def spelt(unit: str) -> str:
+    """One spelling: ``m s-1`` and ``metres per second`` are ``m/s``; ``m²/(Hz·°)`` is ``m2/hz/deg``.
+
+    Products and quotients are not told apart: each quantity has only one sensible arrangement.
+    """
+    text = re.sub(r"[\^{}]|\*\*", "", folded(unit).lower())
+    if re.fullmatch(r"\W*(1 ?/ ?s(ec)?|s(ec)?-1)\W*", text):
+        return "hz"
+    return "/".join(
+        _WORDS.get(word, word) + (power if power != "1" else "")
+        for word, power in re.findall(r"([^\W\d_]+|%|\d+)(?:-?(\d+))?", text)
+        if word not in ("per", "in", "or", "and", "decimal", "unit", "units", "1")
+    )
+
+
+def density_factor(unit: str, directional: bool) -> float | None:
+    """To m²/Hz, or m²/Hz/deg. A radian more than the directions need is one of rad/s."""
+    area, *rest = unit.split("/")
+    if not area.endswith("2") or area[:-1] not in LENGTHS:
+        return None
+    factor = LENGTHS[area[:-1]] ** 2
+    by_form = (
+        {
+            "deg hz": 1.0,
+            "deg s": 1.0,
+            "hz rad": 1 / RADIAN,
+            "rad s": 1 / RADIAN,
+            "deg rad s": 2 * math.pi,
+            "rad2 s": 2 * math.pi / RADIAN,
+            "rad rad s": 2 * math.pi / RADIAN,
+        }
+        if directional
+        else {"hz": 1.0, "s": 1.0, "rad s": 2 * math.pi}
+    )
+    form = " ".join(sorted(rest))
+    return factor * by_form[form] if form in by_form else None
+
+
+def response_factors(unit: str) -> dict[str, float] | None:
+    """For a unit such as ``m/m, rad/m``: the factor to m/m or deg/m of each kind that it names.
+
+    The kinds are ``translation``, ``rotation``, and ``slope`` for a rotation per wave slope.
+    """
+    words = unit.split("/") if unit else []
+    if len(words) % 2:
+        return None
+    factors = {}
+    for motion, wave in zip(words[::2], words[1::2], strict=True):
+        if motion in LENGTHS and wave in LENGTHS:
+            factors["translation"] = LENGTHS[motion] / LENGTHS[wave]
+        elif motion in ANGLES and wave in LENGTHS:
+            factors["rotation"] = ANGLES[motion] / LENGTHS[wave]
+        elif motion in ANGLES and wave in ANGLES:
+            factors["slope"] = ANGLES[motion] / ANGLES[wave]
+        else:
+            return None
+    return factors if len(factors) == len(words) // 2 else None
+
+
+def is_unit(text: str) -> bool:
+    """Whether text is made of units alone, whatever they measure."""
+    known = {*LENGTHS, *ANGLES, *SECONDS, "hz", "kn", "km", "%", "utc", "degc", "hpa"}
+    return all(word.rstrip("23") in known for word in spelt(text).split("/"))
