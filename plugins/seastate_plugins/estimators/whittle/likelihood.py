@@ -1,0 +1,192 @@
+"""Whittle's likelihood of one window's cross-spectra, with its gradient and Fisher matrix.
+
+In each band the Welch matrix P is complex Wishart about C = G·(Σ E·H·Hᴴ)·Gᴴ + N. E is a sum of
+wave systems times exp(z), G holds each motion's complex gain, and N is diagonal. The parameters
+are, in order: the systems, the three parts of N, the gains' weights, and those of z if it is free.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seastate_core.conventions import Array
+from seastate_plugins.estimators.whittle.hull import BETA, FREQ, Hull, bells, flat, hermitian
+from seastate_plugins.estimators.whittle.systems import Prior, densities, spreadings
+from seastate_plugins.estimators.whittle.tune import T
+
+# The share of each motion's power that is added to both P and C. It stops the fit from trusting a
+# coherence that no RAO is good enough to give, and unlike noise in C alone it biases nothing.
+_LOADING = {"roll": T("lr", 0.15)}
+_USUAL_LOADING = T("l", 0.03)
+_DYNAMIC_RANGE = T("dr", 1e-5)  # of a motion's spectrum, below which leakage and rounding rule
+_HANN_BINS = 1.94  # how many neighbouring Hann bins are worth one independent one
+_MOST_AVERAGES = T("nu", 60)  # an RAO's error does not average out in a longer record
+_GAIN_TERMS = T("gt", 6)
+_GAIN_REACH = T("gr", 0.25)  # in ln f
+_DRIFT_SLOPE = T("ds", -4)
+_NOISE_DOUBT = (T("n0", 1.5), 3.0, T("n2", 1.5))  # of the logarithms of white noise, drift and RAO error
+_USUAL_ERROR = T("ue", 0.005)
+
+
+def _smooth_terms(at: Array, reach: float, count: int) -> Array:
+    """The main curves of a unit Gaussian process in ln f, over (at, count)."""
+    kernel = 0.7 * bells(np.log(at), np.log(at), reach) + 0.3
+    variance, curves = np.linalg.eigh(kernel)
+    return (curves * np.sqrt(np.maximum(variance, 0.0)))[:, -count:]
+
+
+def _bumps(spacing: float) -> Array:
+    """Over (freq, bump): unit weights on these give a curve of unit variance."""
+    bumps = bells(np.log(FREQ), np.arange(np.log(0.04), np.log(0.7), spacing), 0.8 * spacing)
+    return bumps / np.sqrt((bumps**2).sum(axis=1).max())
+
+
+# z is a sum of bumps in frequency times harmonics in direction: narrow and broad ones for the
+# level, and broad ones for the first two harmonics.
+HARMONICS = np.array([BETA * 0 + 1, *(f(k * np.radians(BETA)) for k in (1, 2) for f in (np.cos, np.sin))])
+_LEVEL = np.hstack([_bumps(T("z0s", 0.11)), T("z0b", 1.0) * _bumps(0.5)])
+_TURN = _bumps(T("z1s", 0.35))
+BUMPS = np.hstack([_LEVEL, _TURN, _TURN, T("z2", 0.7) * _TURN, T("z2", 0.7) * _TURN])
+HARMONIC_OF = np.repeat(np.arange(5), [_LEVEL.shape[1], *[_TURN.shape[1]] * 4])
+_BY_HARMONIC = HARMONICS[HARMONIC_OF]
+
+
+def reshaping(weights: Array, nodes: int = len(FREQ)) -> Array:
+    """exp(z) over (freq, beta)."""
+    return np.exp((BUMPS[:nodes] * weights) @ _BY_HARMONIC)
+
+
+@dataclass(frozen=True)
+class State:
+    """The model at one set of parameters."""
+
+    misfit: float
+    """Minus the log likelihood, counted from that of C = P."""
+    whitening: Array
+    """W over (band, n, n), with W·C·Wᴴ = I."""
+    residual: Array
+    """W·P·Wᴴ − I, flat."""
+    weights: Array
+    """The averages that each band counts for."""
+    turn: Array
+    """g·gᴴ over (band, n, n)."""
+    waves: Array
+    """Over (band, column, n² + n): what the sea adds to C, by system and harmonic."""
+    signal: Array
+    noise: Array
+
+
+class Likelihood:
+    def __init__(self, hull: Hull, matrix: Array, averages: float, white: Array) -> None:
+        """``matrix`` is over (bin, n, n), and ``white`` each motion's noise level if known, or 0."""
+        self.hull, self.n = hull, len(hull.dofs)
+        measured = np.tensordot(hull.pooling, matrix, 1)
+        self.power = np.einsum("bii->bi", measured).real
+        near = bells(np.log(hull.centres), np.log(hull.centres), T("ls", 0.08))
+        self.smooth = near @ self.power / near.sum(axis=1, keepdims=True)
+        least = self.least = _DYNAMIC_RANGE * self.power.max(axis=0)
+        shares = np.array([_LOADING.get(dof, _USUAL_LOADING) for dof in hull.dofs])
+        self.loading = shares * self.smooth + least
+        self.eye = np.eye(self.n)
+        self.measured = measured + self.loading[:, :, None] * self.eye
+        self._log_det = np.linalg.slogdet(self.measured)[1]
+        worth = averages * np.count_nonzero(hull.pooling, axis=1) / _HANN_BINS
+        self.averages = 1 / (1 / worth + 1 / _MOST_AVERAGES)
+
+        lowest = self.smooth.min(axis=0)
+        white = np.maximum(np.where(white > 0, np.minimum(white, 1.5 * lowest), lowest / 3), least / 10)
+        drift = np.maximum(self.power[:2].mean(axis=0) - white, white / 10) / 2
+        self.usual_noise = np.log([white, drift, np.full(self.n, _USUAL_ERROR)]).ravel()
+        self.noise_doubt = np.repeat(_NOISE_DOUBT, self.n)
+        self._floors = np.array([0 * hull.centres + 1, (hull.centres / hull.centres[0]) ** _DRIFT_SLOPE])
+        curves = _smooth_terms(hull.centres, _GAIN_REACH, _GAIN_TERMS)
+        self.gain_terms = np.tile(hull.doubt, 2)[:, :, None] * curves[:, None]
+        """Over (band, log amplitudes then phases, term)."""
+        self.gain_count = self.gain_terms[0].size
+        reach = hull.window / hull.window.sum(axis=1, keepdims=True)
+        self._bumps = reach @ BUMPS[: reach.shape[1]]
+
+    def _waves(self, systems: Array, prior: Prior, shape: Array) -> Array:
+        products, window = self.hull.products, self.hull.window
+        nodes, count = len(products), len(systems)
+        density, spreading = densities(systems, prior)[..., :nodes], spreadings(systems)
+        rows = spreading.reshape(3 * count, -1)
+        if len(shape):
+            factor = reshaping(shape, nodes)[:, None]
+            sea = (density[:, 0].T @ spreading[:, 0])[:, None]
+            rows = np.concatenate([rows * factor, sea * factor * HARMONICS[1:]], axis=1)
+        felt = rows @ products
+        own = felt[:, : 3 * count].reshape(nodes, count, 3, -1)[:, :, [0, 0, 0, 1, 2]]
+        own *= np.moveaxis(density[:, [0, 1, 2, 0, 0]], 2, 0)[..., None]
+        columns = np.concatenate([own.reshape(nodes, 5 * count, -1), felt[:, 3 * count :]], axis=1)
+        return (window @ columns.reshape(nodes, -1)).reshape(len(window), *columns.shape[1:])
+
+    def split(self, x: Array, count: int) -> tuple[Array, Array, Array, Array]:
+        """The systems, the noise, the gains' weights and those of z."""
+        noise = 5 * count
+        gains = noise + 3 * self.n
+        shape = gains + self.gain_count
+        return x[:noise].reshape(count, 5), x[noise:gains], x[gains:shape], x[shape:]
+
+    def state(self, x: Array, prior: Prior) -> State:
+        n, count = self.n, len(prior.mean)
+        systems, levels, weights, shape = self.split(x, count)
+        waves = self._waves(systems, prior, shape)
+        total = waves[:, : 5 * count : 5].sum(axis=1)
+        logs = (self.gain_terms * weights.reshape(2 * n, -1)).sum(axis=2)
+        gain = np.exp(logs[:, :n] + 1j * logs[:, n:])
+        turn = gain[:, :, None] * gain[:, None].conj()
+        signal = hermitian(total[:, : n * n].reshape(-1, n, n)) * turn
+        levels = np.exp(levels).reshape(3, n)
+        noise = np.empty((len(total), 3, n))
+        noise[:, :2] = self._floors.T[:, :, None] * levels[:2]
+        noise[:, 2] = total[:, n * n :] * levels[2]
+        model = signal + (noise.sum(axis=1) + self.loading)[:, :, None] * self.eye
+        whitening = np.linalg.inv(np.linalg.cholesky(model))
+        residual = flat(whitening @ self.measured @ np.swapaxes(whitening, 1, 2).conj() - self.eye)
+        log_det = -2 * np.log(np.einsum("bii->bi", whitening).real).sum(axis=1)
+        deviance = self.averages * (residual[:, :: n + 1].sum(axis=1) + log_det - self._log_det)
+        # Heavy tails: a band in which the RAO is far out must not drag the others with it.
+        scale = T("rob", 2.0) * (n * n + 4)
+        misfit = scale * np.log1p(deviance / scale).sum()
+        weights = self.averages / (1 + deviance / scale)
+        return State(float(misfit), whitening, residual, weights, turn, waves, signal, noise)
+
+    def whitener(self, whitening: Array, weights: Array) -> Array:
+        """Over (band, n², n²): what takes a flat M, on the left, to √weight·W·M·Wᴴ."""
+        columns = np.swapaxes(whitening, 1, 2)
+        scaled = columns * np.sqrt(weights)[:, None, None]
+        pairs = scaled[:, :, None, :, None] * columns.conj()[:, None, :, None, :]
+        return (pairs.real + np.swapaxes(pairs.imag, 1, 2)).reshape(len(pairs), self.n**2, -1)
+
+    def jacobian(self, x: Array, prior: Prior, state: State) -> tuple[Array, Array]:
+        """J over (parameter, band·n²) and r, such that the gradient is −J·r and Fisher's matrix J·Jᵀ."""
+        n, count, bands = self.n, len(prior.mean), len(state.weights)
+        _, levels, _, shape = self.split(x, count)
+        whitener = self.whitener(state.whitening, state.weights)
+        diagonal = whitener[:, :: n + 1]
+
+        square = state.waves[..., : n * n].reshape(bands, -1, n, n)
+        turned = state.turn.real[:, None] * square + state.turn.imag[:, None] * np.swapaxes(square, 2, 3)
+        waves = turned.reshape(bands, -1, n * n)
+        waves[..., :: n + 1] += state.waves[..., n * n :] * np.exp(levels[2 * n :])
+        waves = np.swapaxes(waves @ whitener, 0, 1)
+
+        # A gain scales the row and the column of its motion, and its phase turns them opposite ways.
+        signal, row, column = flat(state.signal), self.eye.repeat(n, axis=1), np.tile(self.eye, n)
+        swapped = flat(state.signal.conj())
+        gains = np.concatenate([signal[:, None] * (row + column), swapped[:, None] * (row - column)], axis=1)
+        gains = np.swapaxes(gains @ whitener, 0, 1)
+
+        rows = np.empty((len(x), bands, n * n))
+        first, second = 5 * count, 5 * count + 3 * n
+        third = second + self.gain_count
+        rows[:first] = waves[:first]
+        rows[first:second] = np.moveaxis(state.noise[..., None] * diagonal[:, None], 0, 2).reshape(3 * n, bands, -1)
+        terms = np.moveaxis(self.gain_terms, 0, 2)[..., None]
+        np.multiply(gains[:, None], terms, out=rows[second:third].reshape(2 * n, -1, bands, n * n))
+        if len(shape):
+            harmonics = np.concatenate([waves[:first:5].sum(axis=0)[None], waves[first:]])
+            np.multiply(harmonics[HARMONIC_OF], self._bumps.T[:, :, None], out=rows[third:])
+        rows[:first:5] *= 2  # energy goes as Hs²
+        return rows.reshape(len(x), -1), (state.residual * np.sqrt(state.weights)[:, None]).ravel()

@@ -1,0 +1,110 @@
+"""How many wave systems there are, and where to start looking for them."""
+
+import numpy as np
+
+from seastate_core.conventions import Array
+from seastate_plugins.estimators.whittle.hull import Hull, flat
+from seastate_plugins.estimators.whittle.likelihood import Likelihood
+from seastate_plugins.estimators.whittle.scoring import Fit, begin, improve
+from seastate_plugins.estimators.whittle.systems import (
+    DIRECTION, HS, STEEPEST, TP, USUAL, Prior, densities, spreading_power, spreadings,
+)
+from seastate_plugins.estimators.whittle.tune import T
+
+MOST_SYSTEMS = T("ms", 3)
+PRICE = T("price", 5.0)  # of a further system, in log likelihood
+_PERIODS = np.geomspace(3.5, 21.0, 15)  # s
+_DIRECTIONS = np.radians(np.arange(0.0, 360.0, 15.0))
+_SPREADS = np.array([9.0, 26.0])  # degrees
+
+
+class Catalogue:
+    """Systems of 1 m from all round, with the cross-spectra that each gives."""
+
+    def __init__(self, hull: Hull) -> None:
+        grid = np.meshgrid(0.0, np.log(_PERIODS), USUAL[2], _DIRECTIONS, spreading_power(_SPREADS), indexing="ij")
+        systems = np.stack(grid, axis=-1).reshape(len(_PERIODS), -1, 5)
+        nodes, size = len(hull.products), len(hull.dofs) ** 2
+        self._bands = hull.window[:, None] * densities(systems[:, 0], Prior())[:, 0, :nodes]
+        felt = spreadings(systems[0])[:, 0] @ hull.products[..., :size]
+        spectra = np.tensordot(self._bands, felt, 1)
+        self.spectra = spectra.reshape(len(spectra), -1, size).astype(np.float32)
+        """Over (band, system, n²)."""
+        self.systems = systems.reshape(-1, 5)
+        self.most = (np.exp(self.systems[:, TP]) / STEEPEST) ** 4
+        """The largest Hs² of each."""
+
+    def whitened(self, whitener: Array) -> Array:
+        """Over (system, band·n²)."""
+        spectra = np.swapaxes(self.spectra @ whitener.astype(np.float32), 0, 1)
+        return spectra.reshape(len(spectra), -1)
+
+    def best(self, gain: Array, energy: Array, count: int) -> list[Array]:
+        """The systems that gain most, no two of them alike."""
+        gain, found = gain.copy(), []
+        for _ in range(count):
+            system = self.systems[at := gain.argmax()].copy()
+            if gain[at] <= 0 and found:
+                break
+            system[HS] = np.log(max(energy[at], 1e-4)) / 2
+            found.append(system)
+            offset = self.systems - system
+            gain[(np.cos(offset[:, DIRECTION]) > 0.8) & (np.abs(offset[:, TP]) < 0.35)] = 0
+        return found
+
+
+def _matches(catalogue: Catalogue, spectra: Array, target: Array, size: Array) -> tuple[Array, Array]:
+    """By least squares, what each system gains and its Hs²."""
+    along = spectra @ target.astype(np.float32)
+    energy = np.clip(along / np.maximum(size, 1e-20), 0, catalogue.most)
+    return energy * (along - energy * size / 2), energy
+
+
+def first_systems(likelihood: Likelihood, catalogue: Catalogue) -> list[Array]:
+    """Single systems that resemble the data, weighed by the data's own size."""
+    n = likelihood.n
+    scale = 1 / np.sqrt(likelihood.smooth + likelihood.loading)
+    whitener = likelihood.whitener(scale[:, :, None] * likelihood.eye + 0j, likelihood.averages)
+    floor = likelihood.loading + np.exp(likelihood.usual_noise[:n])
+    target = (flat(likelihood.measured - floor[:, :, None] * likelihood.eye)[:, None] @ whitener).ravel()
+    spectra = catalogue.whitened(whitener)
+    gain, energy = _matches(catalogue, spectra, target, np.einsum("sd,sd->s", spectra, spectra))
+    return catalogue.best(gain, energy, T("n1", 3))
+
+
+def further_systems(likelihood: Likelihood, catalogue: Catalogue, fit: Fit) -> list[Array]:
+    """Systems that would explain what the fit leaves, once its own systems have made room."""
+    jacobian, residual = likelihood.jacobian(fit.x, fit.prior, fit.state)
+    own = jacobian[: fit.systems.size + 3 * likelihood.n]
+    room = np.linalg.solve(np.linalg.cholesky(own @ own.T + T("room", 10) * np.eye(len(own))), own)
+    spectra = catalogue.whitened(likelihood.whitener(fit.state.whitening, fit.state.weights))
+    shared = spectra @ room.T.astype(np.float32)
+    size = np.einsum("sd,sd->s", spectra, spectra) - np.einsum("sp,sp->s", shared, shared)
+    gain, energy = _matches(catalogue, spectra, residual - room @ residual @ room, size)
+    return catalogue.best(gain, energy, T("n2s", 2)) if gain.max() > PRICE * T("gate", 0.4) else []
+
+
+def best_of(likelihood: Likelihood, starts: list[Fit]) -> Fit:
+    """A few steps from every start, and the rest of the way from the most promising."""
+    tried = [improve(likelihood, start, T("few", 3), 1.0) for start in starts] if len(starts) > 1 else starts
+    return improve(likelihood, min(tried, key=lambda fit: fit.cost), T("rest", 8), T("tol", 0.5))
+
+
+def add_systems(likelihood: Likelihood, catalogue: Catalogue, fit: Fit) -> Fit:
+    """The fit with as many further systems as earn their place."""
+    while len(fit.systems) < MOST_SYSTEMS:
+        prior = fit.prior.with_usual()
+        starts = [
+            begin(likelihood, prior, np.vstack([fit.systems, system]), fit)
+            for system in further_systems(likelihood, catalogue, fit)
+        ]
+        if not starts or (richer := best_of(likelihood, starts)).cost > fit.cost - PRICE:
+            break
+        fit = richer
+    return fit
+
+
+def from_models(likelihood: Likelihood, catalogue: Catalogue, prior: Prior) -> Fit:
+    prior = prior.with_usual()
+    starts = [begin(likelihood, prior, one[None]) for one in first_systems(likelihood, catalogue)]
+    return add_systems(likelihood, catalogue, best_of(likelihood, starts))

@@ -1,0 +1,78 @@
+"""What a fit says about the sea: its spectrum, its uncertainty and its wave systems."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seastate_core.conventions import Array
+from seastate_core.spectra import wave_parameters
+from seastate_plugins.estimators.whittle.hull import BETA, FREQ, WIDTHS
+from seastate_plugins.estimators.whittle.likelihood import BUMPS, HARMONIC_OF, HARMONICS, Likelihood, reshaping
+from seastate_plugins.estimators.whittle.scoring import Fit
+from seastate_plugins.estimators.whittle.systems import densities, spreadings
+from seastate_plugins.estimators.whittle.tune import T
+
+_DEVELOPED = 6.6  # s/∛m: Torsethaugen's Tp/∛Hs, above which waves are swell
+_ALIKE = (0.25, np.cos(np.radians(40.0)))  # in ln Tp and direction: parts of one system
+_NEGLIGIBLE = 0.02  # of the energy
+
+
+@dataclass(frozen=True)
+class Sea:
+    parts: Array
+    """Wind sea and swell over (2, freq, beta), in m²/Hz/deg."""
+    doubt: float
+    """The standard deviation of ln Hs."""
+    direction_doubt: float
+    """That of the mean direction, in degrees."""
+    unseen: float
+
+
+def describe(likelihood: Likelihood, fit: Fit) -> Sea:
+    density, spreading = densities(fit.systems, fit.prior), spreadings(fit.systems)
+    factor = reshaping(fit.x[-BUMPS.shape[1] :])
+    systems = density[:, 0, :, None] * spreading[:, 0, None] * factor
+    sea = systems.sum(axis=0)
+
+    # The derivatives of the energy, and of its first circular moment, by every parameter.
+    moments = HARMONICS[:3].T
+    slopes = np.zeros((len(fit.x), 3))
+    by_freq = (density[:, [0, 1, 2, 0, 0]] * WIDTHS) @ factor * spreading[:, [0, 0, 0, 1, 2]]
+    slopes[: fit.systems.size] = (by_freq * np.array([2, 1, 1, 1, 1])[:, None]).reshape(-1, len(BETA)) @ moments
+    slopes[-BUMPS.shape[1] :] = ((BUMPS.T * WIDTHS) @ sea * HARMONICS[HARMONIC_OF]) @ moments
+    energy, along, across = WIDTHS @ sea @ moments
+    turning = np.array([0.0, -across, along]) / max(along**2 + across**2, 1e-30)
+    slopes = slopes @ np.array([[0.5 / energy, 0.0, 0.0], turning]).T
+    doubts = np.sqrt((slopes * np.linalg.solve(fit.precision, slopes)).sum(axis=0))
+
+    systems *= len(BETA) / 360
+    windy = _wind_sea(systems)
+    parts = np.array([systems[windy].sum(axis=0), systems[~windy].sum(axis=0)])
+    return Sea(parts, doubts[0], np.degrees(doubts[1]), _unseen(likelihood, fit, sea))
+
+
+def _unseen(likelihood: Likelihood, fit: Fit, sea: Array) -> float:
+    """The share of the energy that, at its own frequency, moves no motion above its noise."""
+    hull, n = likelihood.hull, likelihood.n
+    nodes = len(hull.products)
+    floor = fit.state.noise[:, :2].sum(axis=1) + likelihood.least
+    floor = np.array([np.interp(FREQ[:nodes], hull.centres, each) for each in floor.T]).T
+    felt = (hull.products[..., n * n :] / floor[:, None]).max(axis=2) * sea[:nodes].sum(axis=1)[:, None]
+    seen = felt**2 / (1 + felt**2) * np.minimum(hull.window.sum(axis=0) / hull.reach, 1.0)[:, None] if 0 else felt**2 / (1 + felt**2) * (FREQ[:nodes, None] <= hull.centres[-1] * 1.03)
+    return float(1 - WIDTHS[:nodes] @ (sea[:nodes] * seen).sum(axis=1) / (WIDTHS @ sea.sum(axis=1)))
+
+
+def _wind_sea(systems: Array) -> Array:
+    """Which systems are wind sea: the shortest of several, and any that is steep enough."""
+    found = wave_parameters(FREQ, systems, BETA)
+    energy, period, direction = found["hs"] ** 2, found["tp"], np.radians(found["dm"])
+    apart = np.abs(np.log(period[:, None] / period))
+    alike = (apart < _ALIKE[0]) & ~(np.cos(direction[:, None] - direction) < _ALIKE[1])
+    leader = np.where(alike, energy, -1.0).argmax(axis=1)
+    energy = np.bincount(leader, energy, len(systems))
+    windy = period < _DEVELOPED * energy ** (1 / 6)
+    main = np.flatnonzero(energy > _NEGLIGIBLE * energy.sum())
+    if len(main) > 1:
+        windy[main[period[main].argmax()]] = False
+        windy[main[period[main].argmin()]] = True
+    return np.asarray(windy[leader])

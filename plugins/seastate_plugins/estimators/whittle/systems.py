@@ -1,0 +1,107 @@
+"""Wave systems, and what is believed of them before the motion is seen.
+
+A system is five numbers: ln Hs, ln Tp, ln γ, beta in radians, and ln s of cos-2s spreading.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from seastate_core.conventions import Array
+from seastate_plugins.estimators.whittle.hull import BETA, FREQ, WIDTHS
+from seastate_plugins.estimators.whittle.tune import T
+
+HS, TP, GAMMA, DIRECTION, SPREADING = range(5)
+LOWEST = np.array([np.log(0.005), np.log(2.0), np.log(0.6), -np.inf, np.log(0.3)])
+HIGHEST = np.array([np.log(30.0), np.log(28.0), np.log(15.0), np.inf, np.log(1500.0)])
+# Open-sea waves, loosely: Hs of 1.3 m, Tp of 8.5 s, γ of 2 and a spread of 22°.
+USUAL = np.array([np.log(T("hs", 1.3)), np.log(8.5), np.log(T("g", 2.0)), 0.0, np.log(T("s", 12.0))])
+USUAL_DOUBT = np.array([T("hsd", 1.2), 0.5, T("gd", 0.5), np.inf, T("sd", 1.2)])
+STEEPEST = T("st", 3.9)  # Tp/√Hs in s/√m, below which waves break more and more
+_STEEPNESS_DOUBT = 0.1
+_LOG_FREQ, _RADIANS = np.log(FREQ), np.radians(BETA)
+
+
+def spreading_power(spread: Array | float) -> Array:
+    """ln s for a circular spread in degrees."""
+    s = 2 / np.radians(np.maximum(spread, 1.0)) ** 2 - 1
+    return np.log(np.clip(s, np.exp(LOWEST[SPREADING]), np.exp(HIGHEST[SPREADING])))
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Normal beliefs about each system, over (system, 5), and about the whole sea's ln Hs."""
+
+    mean: Array = field(default_factory=lambda: np.zeros((0, 5)))
+    doubt: Array = field(default_factory=lambda: np.zeros((0, 5)))
+    shapes: tuple[Array, ...] = ()
+    """For the first systems, ln S over ``FREQ`` at their mean Tp and γ, in place of JONSWAP's."""
+    height: tuple[float, float] = (0.0, np.inf)
+    """The mean and standard deviation of the whole sea's ln Hs."""
+    forecast: int = 0
+    """How many of the first systems are a forecast's, and so err in level together."""
+
+    def with_usual(self, count: int = 1) -> "Prior":
+        """With further systems of which nothing particular is known."""
+        return Prior(
+            np.vstack([self.mean, *[USUAL] * count]),
+            np.vstack([self.doubt, *[USUAL_DOUBT] * count]),
+            self.shapes,
+            self.height,
+            self.forecast,
+        )
+
+    def residuals(self, systems: Array) -> tuple[Array, Array]:
+        """Terms whose half sum of squares is the prior's cost, and their Jacobian."""
+        count, size = len(systems), systems.size
+        rows = np.zeros((size + count + 1, size))
+        rows[:size] = np.diag(1 / self.doubt.ravel())
+        if self.forecast:
+            levels = 5 * np.arange(self.forecast)
+            shares = np.exp(2 * self.mean[: self.forecast, HS])
+            rows[np.ix_(levels, levels)] -= shares / shares.sum() / self.doubt[: self.forecast, :1]
+        terms = rows @ (systems - self.mean).ravel()
+
+        steep = (np.log(STEEPEST) + systems[:, HS] / 2 - systems[:, TP]) / _STEEPNESS_DOUBT
+        for index in np.flatnonzero(steep > 0):
+            terms[size + index] = steep[index]
+            rows[size + index, 5 * index : 5 * index + 2] = np.array([0.5, -1]) / _STEEPNESS_DOUBT
+
+        energy = np.exp(2 * systems[:, HS])
+        terms[-1] = (np.log(energy.sum()) / 2 - self.height[0]) / self.height[1]
+        rows[-1, HS::5] = energy / energy.sum() / self.height[1]
+        return terms, rows
+
+
+def densities(systems: Array, prior: Prior) -> Array:
+    """Over (system, 3, freq): S in m²/Hz, and its derivatives by ln Tp and ln γ."""
+    x = np.exp(systems[:, TP, None]) * FREQ
+    width = np.where(x <= 1, 0.07, 0.09)
+    offset = (x - 1) / width
+    peak, front = np.exp(-(offset**2) / 2), np.minimum(x**-4, 400.0)
+    log = systems[:, GAMMA, None] * peak - 1.25 * front - 5 * _LOG_FREQ
+    found = np.ones((len(systems), 3, len(FREQ)))
+    found[:, 1] = 5 * front - systems[:, GAMMA, None] * peak * offset * x / width
+    found[:, 2] = peak
+    for index, shape in enumerate(prior.shapes):
+        stretch, sharpen = (systems[index] - prior.mean[index])[[TP, GAMMA]]
+        log[index] = np.interp(_LOG_FREQ + stretch, _LOG_FREQ, shape) + sharpen * peak[index]
+        slope = np.interp(_LOG_FREQ + stretch, _LOG_FREQ, np.gradient(shape, _LOG_FREQ))
+        found[index, 1] = slope - sharpen * (peak * offset * x / width)[index]
+    density = np.exp(log)
+    density /= (density @ WIDTHS)[:, None]
+    found[:, 1:] -= found[:, 1:] @ (density * WIDTHS)[:, :, None]
+    return found * (density * np.exp(2 * systems[:, HS, None]) / 16)[:, None]
+
+
+def spreadings(systems: Array) -> Array:
+    """Over (system, 3, beta): each bin's share, and its derivatives by beta and ln s."""
+    offset, s = _RADIANS - systems[:, DIRECTION, None], np.exp(systems[:, SPREADING, None])
+    base = (1 + np.cos(offset)) / 2 + 1e-3  # which keeps the logarithm finite astern of the waves
+    found = np.ones((len(systems), 3, len(BETA)))
+    found[:, 1] = s * np.sin(offset) / (2 * base)
+    found[:, 2] = s * np.log(base)
+    shares = np.exp(found[:, 2])
+    shares /= shares.sum(axis=1, keepdims=True)
+    found[:, 1:] -= found[:, 1:] @ shares[:, :, None]
+    return found * shares[:, None]
