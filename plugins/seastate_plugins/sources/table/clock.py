@@ -27,7 +27,8 @@ from seastate_plugins.sources.table.zones import zone_named
 _NAT = np.datetime64("NaT", "us")
 _CLOCK_FIELDS = {"hour": (3600, 24), "minute": (60, 59), "second": (1, 61)}  # seconds, most
 _ZONE_IN_LABEL = re.compile(
-    r"(utc|gmt|(?<!\w)) ?[+-] ?\d\d?(:?\d\d)?\b|[a-z]{4,}/[a-z_/-]{3,}|\b(local|lt|[a-z]{1,2}[sde]t|utc|gmt)\b"
+    r"(utc|gmt|(?<!\w)) ?[+-] ?\d\d?(:?\d\d)?\b"
+    r"|[a-z]{4,}/[a-z_/-]{3,}|\b(local|lt|[a-z]{1,2}[sde]t|utc|gmt)\b"
 )
 
 

@@ -6,27 +6,29 @@ import json
 import re
 from typing import Any
 
-from seastate_core import InputError, Location
+from seastate_core import Context, InputError, Location
 from seastate_core.results import check_format_version
 
-_STRUCTURE = ("columns", "units", "rows", "format_version")
+_STRUCTURE = ("columns", "units", "rows", "tables", "format_version")
 
 
 def is_document(head: str) -> bool:
     return head.lstrip().startswith("{") and '"format_version"' in head
 
 
-def kind_and_columns(location: Location) -> tuple[str, list[str]]:
-    """What a document says that it holds, without parsing it."""
+def kind_and_columns(location: Location) -> tuple[str, list[set[str]]]:
+    """What a document says that it holds, and the columns of each table, without parsing it."""
     text = location.head_text
     if '"rows"' not in text:  # the records of a few hundred input files fill the head
         text = location.read_text()
     kind = re.search(r'"kind":\s*"(\w+)"', text)
-    columns = re.search(r'"columns":\s*\[([^\]]*)\]', text)
-    return kind[1] if kind else "", re.findall(r'"([^"]*)"', columns[1]) if columns else []
+    lists = re.findall(r'"columns":\s*\[([^\]]*)\]', text)
+    return kind[1] if kind else "", [set(re.findall(r'"([^"]*)"', names)) for names in lists]
 
 
-def as_table(text: str, location: Location) -> tuple[str, dict[str, Any], dict[str, str]]:
+def as_table(
+    text: str, location: Location, context: Context
+) -> tuple[str, dict[str, Any], dict[str, str]]:
     """The rows as CSV, the dataset's attributes, and the unit of each column."""
     try:
         document = json.loads(text)
@@ -49,6 +51,10 @@ def as_table(text: str, location: Location) -> tuple[str, dict[str, Any], dict[s
     writer.writerow([*names, "format_version"])
     writer.writerows([*map(row.get, names), version] for row in rows)
 
+    if isinstance(further := document.get("tables"), dict) and further:
+        context.note(
+            f"Only the main table is read, and not: {', '.join(further)}. netCDF keeps all."
+        )
     units = document.get("units")
     attrs = {
         name: _attribute(name, value)

@@ -97,11 +97,12 @@ def frequencies(sheet: Sheet, name: str) -> tuple[Array, str]:
         sheet.context.note(
             f"The frequencies are converted from {'periods' if unit == 's' else unit}."
         )
-    elif not (stated or sheet.ours) and len(known := values[values > 0]):
-        if known.min() >= _LIKE_OMEGA[0] and known.max() >= _LIKE_OMEGA[1]:
-            sheet.context.warn(
-                f"its {sheet.label(name)} states no unit and is taken as Hz, but {known.min():g} to "
-                f"{known.max():g} looks like rad/s or periods. Say which with "
-                f"{sheet.key(f'units.{name}=rad/s')}, =s or =Hz."
-            )
+    known = values[values > 0]
+    assumed = unit == "hz" and not (stated or sheet.ours)
+    if assumed and len(known) and known.min() >= _LIKE_OMEGA[0] and known.max() >= _LIKE_OMEGA[1]:
+        sheet.context.warn(
+            f"its {sheet.label(name)} states no unit and is taken as Hz, but {known.min():g} to "
+            f"{known.max():g} looks like rad/s or periods. Say which with "
+            f"{sheet.key(f'units.{name}=rad/s')}, =s or =Hz."
+        )
     return values, unit

@@ -31,8 +31,8 @@ def read(location: Location, options: RaoOptions, context: Context) -> xr.Datase
     sheet.columns |= extras
     sheet.load(textual=tuple(extras))
 
-    attrs = sheet.attrs | {n: _constant(sheet, n) for n in ("depth", "draught") if n in sheet}
-    attrs = {name: value for name, value in attrs.items() if value is not None}
+    stated = {name: _constant(sheet, name) for name in ("depth", "draught") if name in sheet}
+    attrs = sheet.attrs | {name: value for name, value in stated.items() if value is not None}
     freq = frequencies(sheet, axis)[0]
     keys = {"speed": sheet.values("speed")} if "speed" in sheet else {}
     dofs = [_dofs(sheet) if not p else np.full(len(freq), p[:-1], dtype=object) for p in prefixes]

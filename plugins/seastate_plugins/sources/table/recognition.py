@@ -32,11 +32,11 @@ def recognises(role: str, location: Location) -> bool:
     return layout is not None and role in _roles(layout)
 
 
-def _document_roles(kind: str, columns: list[str]) -> set[str]:
+def _document_roles(kind: str, tables: list[set[str]]) -> set[str]:
     if kind != "result":
-        return {kind}
+        return {kind} if kind else set(_PLAIN_KINDS)
     held = {"waves": {"hs", "time"}, "rao": {"dof", "amplitude"}}
-    return {"result"} | {role for role, needed in held.items() if needed <= set(columns)}
+    return {"result"} | {role for role, needed in held.items() if any(map(needed.issubset, tables))}
 
 
 def _roles(layout: Layout) -> set[str]:
@@ -66,8 +66,13 @@ def _roles(layout: Layout) -> set[str]:
     # Programs' listings are full of tables among blanks, and of rows that are no table at all.
     titles = sum(bool(line.strip()) for line in layout.above)
     if layout.delimiter == BLANKS:
-        return roles if layout.regular > 0.8 and (timed or roles - {"motion"}) else set()
-    if roles and (layout.regular >= 0.5 or not titles):
+        return (
+            roles
+            if layout.regular > 0.8 and layout.heads and (timed or roles - {"motion"})
+            else set()
+        )
+    plausible = layout.regular >= 0.5 and (titles <= _MOST_TITLE_LINES or layout.width == len(layout.labels))
+    if roles and (plausible or not titles):
         return roles
     if layout.numeric and layout.regular > 0.9 and titles <= _MOST_TITLE_LINES:
         if "dof" in rao:

@@ -55,7 +55,7 @@ class Sheet:
         self.stored_units: dict[str, str] = {}
         self._text = location.read_text()
         if is_document(self._text[:HEAD_CHARACTERS]):
-            self._text, self.attrs, self.stored_units = as_table(self._text, location)
+            self._text, self.attrs, self.stored_units = as_table(self._text, location, context)
         layout = find_layout(self._text[:HEAD_CHARACTERS])
         if layout is None:
             raise InputError(

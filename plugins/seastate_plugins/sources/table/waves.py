@@ -164,7 +164,9 @@ def _spectra(
     by_record = Grid.of({"time": record})
     varying = [name for name, values in columns.items() if len(by_record.differing(values[placed]))]
     if "dir" not in axes and "dm" in columns and {"dm", "dspr"} & set(varying):
-        bands = {n: grid.spread(columns.pop(n)[placed]) for n in ("dm", "dspr") if n in columns}
+        bands: dict[str, Array] = {
+            n: grid.spread(columns.pop(n)[placed]) for n in ("dm", "dspr") if n in columns
+        }
         waves = _with_directions(waves, bands, sheet.context)
     for name, values in columns.items():
         if name in varying:

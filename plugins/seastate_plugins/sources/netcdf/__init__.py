@@ -1,0 +1,96 @@
+"""Motion, waves, RAOs and results from netCDF: our own files, and others' in our or CF's names."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seastate_core import Context, InputError, Location, Options, RaoProvider, Source, hookimpl
+from seastate_core.results import check_format_version
+from seastate_plugins.sources.netcdf import motion, rao, waves
+from seastate_plugins.sources.netcdf.file import MAGIC, File, opened
+from seastate_plugins.sources.netcdf.records import RecordOptions
+
+Reader = Callable[[File, Any, Context], xr.Dataset]
+
+
+def _holds(role: str, file: File) -> bool:
+    if file.kind in ("motion", "waves", "rao") or role == "result":
+        return role == file.kind
+    if role != "motion":
+        return waves.is_claimed(file) if role == "waves" else rao.is_claimed(file)
+    if file.kind or waves.native_to(file) or (main := motion.main_variable(file)) is None:
+        return False
+    # A heading or a water level stands beside wave records too.
+    return waves.main_variable(file) is None or main.name.lower() not in ("heading", "elevation")
+
+
+def recognises(role: str, location: Location) -> bool:
+    if not location.head.startswith(MAGIC):
+        return False
+    # netCDF-4 may keep its names anywhere in the file, so the head is not enough.
+    try:
+        with opened(location, verified=False) as file:
+            return _holds(role, file)
+    except InputError:
+        return role != "result"  # no plugin can tell what it holds, and reading it says why
+
+
+def _read(reader: Reader, location: Location, options: Any, context: Context) -> xr.Dataset:
+    with opened(location) as file:
+        if file.kind:
+            check_format_version(file.attrs["format_version"], location)
+        dataset = reader(file, options, context)
+        # Another program's attributes could be mistaken for ours.
+        attrs = file.attrs if file.kind else dataset.attrs
+    plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in attrs.items()}
+    return dataset.assign_attrs(plain)
+
+
+def _result(file: File, options: Options, context: Context) -> xr.Dataset:
+    if file.kind != "result":
+        raise InputError(
+            "it is not a result that seastate wrote. Give it as motion, waves or an RAO."
+        )
+    return file.whole()
+
+
+@hookimpl
+def seastate_sources() -> list[Source]:
+    return [
+        Source(
+            name="netcdf",
+            role="motion",
+            summary="Motion in netCDF, under our names or CF's.",
+            options=RecordOptions,
+            read=partial(_read, motion.read),
+            recognises=partial(recognises, "motion"),
+        ),
+        Source(
+            name="netcdf",
+            role="waves",
+            summary="Spectra or parameters in netCDF, under our names, wavespectra's or CF's.",
+            options=waves.WaveOptions,
+            read=partial(_read, waves.read),
+            recognises=partial(recognises, "waves"),
+        ),
+        Source(
+            name="netcdf",
+            role="result",
+            summary="A result that seastate wrote as netCDF.",
+            read=partial(_read, _result),
+            recognises=partial(recognises, "result"),
+        ),
+    ]
+
+
+@hookimpl
+def seastate_rao_providers() -> RaoProvider:
+    return RaoProvider(
+        name="netcdf",
+        summary="Amplitude and phase over dof, freq and beta, in netCDF.",
+        read=partial(_read, rao.read),
+        recognises=partial(recognises, "rao"),
+    )

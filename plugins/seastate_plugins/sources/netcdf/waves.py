@@ -1,0 +1,175 @@
+"""Wave spectra or parameters from netCDF, and the wave models' own files, which are not read here."""
+
+import math
+import re
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+
+from seastate_core import Context, InputError
+from seastate_core.conventions import Array
+from seastate_plugins.sources.netcdf import cf
+from seastate_plugins.sources.netcdf.file import File, Variable
+from seastate_plugins.sources.netcdf.records import (
+    RecordOptions,
+    Records,
+    site_sizes,
+    time_variables,
+)
+
+_UNITS = {"hs": "m", "tp": "s", "tm02": "s", "dm": "degree", "dpm": "degree", "dspr": "degree"}
+
+
+class WaveOptions(RecordOptions):
+    direction: Literal["from", "to"] | None = Field(
+        None,
+        description="Whether directions are where waves come from or go to. "
+        "Default: as the attributes say, or else from.",
+    )
+
+
+def _spectrum(file: File) -> dict[str, Variable]:
+    """efth with its axes, or nothing."""
+    efth = cf.find(file, "efth")
+    axes = {
+        name: axis
+        for name in ("freq", "dir")
+        if efth and (axis := cf.find(file, name)) and len(axis.sizes) == 1
+        if set(axis.sizes) <= set(efth.sizes) - {"time"}
+    }
+    if efth is None or "freq" not in axes or (file.kind == "result" and "beta" in efth.sizes):
+        return {}
+    return {"efth": efth} | axes
+
+
+def main_variable(file: File) -> Variable | None:
+    heights = (cf.find(file, name) for name in ("hs", "hs_sea", "hs_swell"))
+    return _spectrum(file).get("efth") or next(filter(None, heights), None)
+
+
+def _places(file: File, main: Variable) -> list[int]:
+    sizes = site_sizes(main, list(time_variables(file, main, issued=True).values()))
+    return [size for size in sizes.values() if size > 1]
+
+
+def native_to(file: File) -> tuple[str, str] | None:
+    """For a wave model's own file, whose conventions its attributes may omit: its kind and plugin."""
+    variables = file.variables
+    if "d2fd" in variables:
+        return "an ERA5 file", "wavespectra"
+    if "efth" in variables and {"frequency", "direction"} <= set(variables["efth"].sizes):
+        return "a WAVEWATCH III file", "wavespectra"
+    if "SPEC" in variables:
+        return "a file of MET Norway's spectra", "thredds"
+    if file.kind or _spectrum(file) or (main := main_variable(file)) is None:
+        return None
+    rotated = any("rotated" in one.said("grid_mapping_name") for one in variables.values())
+    if rotated or "rlat" in variables or len(_places(file, main)) > 1:
+        return "a wave model's grid", "thredds"
+    return None
+
+
+def is_claimed(file: File) -> bool:
+    """Parameters at several known places are left to ``thredds``, but read if this plugin is named."""
+    main = main_variable(file)
+    if main is None or native_to(file):
+        return False
+    located = cf.find(file, "latitude") and cf.find(file, "longitude")
+    return bool(file.kind or _spectrum(file) or not (located and _places(file, main)))
+
+
+def read(file: File, options: WaveOptions, context: Context) -> xr.Dataset:
+    if native := native_to(file):
+        raise InputError(
+            f"it is {native[0]}, which has conventions of its own. Read it with {native[1]}:FILE."
+        )
+    if (main := main_variable(file)) is None:
+        raise InputError(
+            f"it holds no waves. It has {file.listing()}. Name a spectrum efth(time, freq, dir) or "
+            "a wave height hs, or give them CF's standard names."
+        )
+    spectrum = _spectrum(file)
+    axes = {name: axis for name, axis in spectrum.items() if name != "efth"}
+    records = Records(file, main, list(axes.values()), options.site, context)
+    waves = xr.Dataset(coords=records.coords)
+    if spectrum:
+        waves["efth"] = _density(records, main, axes, options, context)
+    for name in cf.PARAMETERS:
+        if (variable := cf.find(file, name)) is None:
+            continue
+        if not records.fits(variable):
+            context.note(f"{variable.name} has no single value for each record, and is not used.")
+            continue
+        stem = name.partition("_")[0]
+        values = records.read(variable, cf.factor(variable, _UNITS[stem], context))
+        if stem in ("dm", "dpm"):
+            values = _coming_from(values, variable, name, options, context)
+        if variable.name != name:
+            context.note(f"{variable.name} is read as {name}.")
+        waves[name] = ("time", values)
+    return waves
+
+
+def _density(
+    records: Records,
+    efth: Variable,
+    axes: dict[str, Variable],
+    options: WaveOptions,
+    context: Context,
+) -> xr.DataArray:
+    file = records.file
+    sizes = {dim: size for axis in axes.values() for dim, size in axis.sizes.items()}
+    coords = {
+        "freq": cf.scaled(file.read(axes["freq"]), cf.factor(axes["freq"], "Hz", context)).values
+    }
+    count = math.prod(axes["dir"].sizes.values()) if "dir" in axes else 0
+    # wavespectra holds a 1-D spectrum as one direction, a degree wide.
+    per_degree = count > 1 or (count == 1 and "deg" in efth.said("units"))
+    values = records.read(efth, cf.factor(efth, "m²/Hz" + "/degree" * per_degree, context), sizes)
+    if count > 1:
+        direction = cf.scaled(
+            file.read(axes["dir"]), cf.factor(axes["dir"], "degree", context)
+        ).values
+        coords["dir"] = _coming_from(direction, axes["dir"], "dir", options, context)
+    elif "dir" in axes:
+        values = values.sum(axis=-1)
+    return xr.DataArray(values, coords, ["time", *coords])
+
+
+def _coming_from(
+    values: Array, variable: Variable, name: str, options: WaveOptions, context: Context
+) -> Array:
+    sense: str | None = options.direction
+    for attribute in ("standard_name", "long_name", "comment"):
+        said = variable.said(attribute).replace("_", " ")
+        stated = {
+            word
+            for word, phrases in (
+                (
+                    "to",
+                    r"\bto direction|(going|travell?ing|propagating) to|\btowards?\b|oceanographic",
+                ),
+                ("from", r"\bfrom direction|(coming|come) from|nautical|meteorological"),
+            )
+            if re.search(phrases, said)
+        }
+        sense = sense or (stated.pop() if len(stated) == 1 else None)
+    key = f"--set {context.role}.direction"
+    if sense is None and variable.name.lower() != name:
+        raise InputError(
+            f"its {variable.name} does not say whether waves come from it or go to it. Say which with "
+            f"{key}=from or =to."
+        )
+    if sense is None:
+        context.note(f"{variable.name} is taken as where waves come from. If not, say {key}=to.")
+    elif sense == "to":
+        context.note(f"{variable.name} is where waves go to, and is turned by 180°.")
+    turn = 180.0 * (sense == "to") + cf.to_true_north(variable, options.declination, context)
+    if not turn:
+        return values
+    # One that closes the circle must stay apart from the first, and a false one stay false.
+    if name == "dir":
+        return values + turn
+    return np.where(np.abs(values) <= 360, np.mod(np.clip(values, -360, 360) + turn, 360), values)
