@@ -22,12 +22,18 @@ _DEFAULTS = {
 }
 
 
-def plan(request: Request, catalogue: Catalogue) -> tuple[list[str], dict[str, Any]]:
-    """The estimators to run, and the options of those and of any that they use, by name."""
+def plan(
+    request: Request, catalogue: Catalogue
+) -> tuple[list[str], dict[str, Any], dict[str, list[Any]]]:
+    """The estimators to run, the options of those and of any that they use, and each input's SRC."""
     named, keys = request.named, request.keys
     given = [role for role in ROLES if named[role]]
     names = [word.strip() for name in named["estimator"] for word in str(name).split(",")]
     names = list(dict.fromkeys(names)) or [_default(given, catalogue)]
+    sources = {role: named[role] for role in given}
+    if "rao" in names and "rao" not in given and "motion" in given:
+        sources["rao"] = ["ratio"]  # the RAO that is asked for is the one that the data shows
+        given.append("rao")
     estimators: dict[str, Estimator] = {}
     for name in (queue := list(names)):
         if name not in estimators:
@@ -50,10 +56,11 @@ def plan(request: Request, catalogue: Catalogue) -> tuple[list[str], dict[str, A
     refuse_unknown(shared, known, "estimator.", " or ".join(names))
     for name, its in own.items():
         refuse_unknown(its, fields[name], f"estimator.{name}.", name)
-    return names, {
+    options = {
         name: validated(estimator.options, shared | own.get(name, {}), "estimator.", name)
         for name, estimator in estimators.items()
     }
+    return names, options, sources
 
 
 def _missing(estimator: Estimator, given: list[str]) -> list[str]:

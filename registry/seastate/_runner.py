@@ -17,7 +17,7 @@ from seastate._keys import Keys, refuse_unknown, validated
 from seastate._listener import Listener
 from seastate._plan import plan, require
 from seastate._provenance import stamp
-from seastate._request import ROLES, Request
+from seastate._request import Request
 from seastate._role_keys import in_period
 from seastate._scope import Scope
 from seastate_core import Job, JobError
@@ -35,10 +35,9 @@ class Runner:
 
     def plan(self) -> list[str]:
         """Check the whole request, and name the estimators to run."""
-        names, self.options = plan(self.request, self.catalogue)
-        for role in ROLES:
-            if self.request.named[role]:
-                self.add(role, self.request.named[role])
+        names, self.options, sources = plan(self.request, self.catalogue)
+        for role, its in sources.items():
+            self.add(role, its)
         return names
 
     def add(self, role: str, sources: list[Any], every_issue: bool = False) -> None:
