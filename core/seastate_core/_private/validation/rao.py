@@ -16,7 +16,7 @@ _RADIAN = 180 / np.pi
 
 
 def validate_rao(dataset: xr.Dataset, context: Context) -> xr.Dataset:
-    dataset = dataset.copy()
+    dataset = _with_learning_period(dataset.copy())
     if "rao" not in dataset:
         if "amplitude" not in dataset:
             raise InputError("it holds no RAO: it needs amplitude and phase, or a complex rao.")
@@ -77,6 +77,23 @@ def validate_rao(dataset: xr.Dataset, context: Context) -> xr.Dataset:
     return dataset
 
 
+def _with_learning_period(rao: xr.Dataset) -> xr.Dataset:
+    """A stored table has the period that it was learned from as columns: they become attributes."""
+    for name, extreme in (("learned_from", np.min), ("learned_until", np.max)):
+        if name in rao.variables:
+            cells = {str(cell).removesuffix("Z") for cell in rao[name].values.ravel().tolist()}
+            try:
+                time = extreme(np.array(list(cells), "M8[s]"))
+            except ValueError:
+                time = np.datetime64("NaT")
+            if np.isnat(time):
+                raise InputError(
+                    f"its {name} is not a time in each row. Write it as 2025-03-01T06:00:00Z."
+                )
+            rao = rao.drop_vars(name).assign_attrs({name: f"{time}Z"})
+    return rao
+
+
 def _describe_headings(rao: xr.Dataset, context: Context) -> None:
     whole = mirror(rao)["beta"].values
     if len(whole) > rao.sizes["beta"]:
@@ -100,6 +117,8 @@ def check_long_waves(rao: xr.Dataset, context: Context) -> None:
     """
     if not np.abs(rao["rao"].values).any():
         raise InputError(f"every value of its RAO is zero. Check the run that made it. {_OVERRIDE}")
+    if "learned_until" in rao.attrs:  # its units are the log's, and it ends where the waves did
+        return
     period, ratios = long_wave_ratios(rao)
     if "depth" not in rao.attrs and context.job.depth:
         # It may be for the job's depth, where long waves are steeper than in deep water.
