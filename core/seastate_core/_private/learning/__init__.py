@@ -1,0 +1,1 @@
+"""What ``seastate_core.learning`` is made of."""
