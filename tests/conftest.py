@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_numerical_warnings():
+    """NumPy's complaints about our arithmetic would reach users, so they fail a test."""
+    warnings.filterwarnings("error", category=RuntimeWarning, module="seastate.*")
 
 
 @pytest.fixture(scope="session")

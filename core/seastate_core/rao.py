@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from seastate_core._private.cubic import cubic_weights
+from seastate_core._private.cubic import cubic_taps
 from seastate_core._private.errors import InputError
 from seastate_core.conventions import (
     DOFS,
@@ -65,10 +65,9 @@ def at_speed(rao: xr.Dataset, speed: float = 0.0) -> xr.Dataset:
     speeds = rao["speed"].values
     place = float(np.interp(speed, speeds, np.arange(len(speeds))))
     low = min(int(place), len(speeds) - 2)
-    weights = np.array([low + 1 - place, place - low])
-    pair = np.moveaxis(rao["rao"].values[low : low + 2], 0, -1)
+    taps, weights = np.array([[low], [low + 1]]), np.array([[low + 1 - place], [place - low]])
     single = rao.isel(speed=low).assign_coords(speed=np.clip(speed, speeds[0], speeds[-1]))
-    return single.assign(rao=(single["rao"].dims, _blend(pair, weights[None])[..., 0]))
+    return single.assign(rao=(single["rao"].dims, _blend(rao["rao"].values, taps, weights)[0]))
 
 
 def mirror(rao: xr.Dataset) -> xr.Dataset:
@@ -119,16 +118,23 @@ def at_point(rao: xr.Dataset, dof: str, point: ArrayLike = (0.0, 0.0, 0.0)) -> A
     return np.sum([arm * values[..., held.index(name), :, :] for name, arm in arms.items()], axis=0)
 
 
-def _blend(values: Array, weights: Array) -> Array:
-    """Apply weights along the last axis, keeping the amplitude where the phase turns fast.
+def _blend(values: Array, taps: Array, weights: Array) -> Array:
+    """Weigh the ``taps`` of the first axis, keeping the amplitude where the phase turns fast.
 
     Blending complex values is right where the motion passes through zero, and collapses where the
-    phase turns between nodes. Blending amplitudes errs the other way round. Both err low.
+    phase turns between nodes. Blending amplitudes fills in a zero, and blending their squares
+    widens a resonance, so the lesser of those two is the floor.
     """
-    direct = values @ weights.T
+
+    def weighed(nodes: Array) -> Array:
+        flat = np.ascontiguousarray(nodes).reshape(len(nodes), -1)
+        total = np.einsum("tn,tnk->nk", weights, flat.view(float)[taps], order="C").view(flat.dtype)
+        return total.reshape(-1, *nodes.shape[1:])
+
+    direct, given = weighed(values.astype(complex, copy=False)), np.abs(values).astype(float)
     size = np.abs(direct)
-    amplitude = np.maximum(size, np.abs(values) @ weights.T)
-    return np.divide(direct, size, out=np.ones_like(direct), where=size > 0) * amplitude
+    floor = np.minimum(weighed(given), np.sqrt(np.maximum(weighed(given**2), 0.0)))
+    return np.where(size > 1e-150, direct * np.maximum(floor / np.maximum(size, 1e-150), 1), floor)
 
 
 def interpolate(values: Array, freq: Array, beta: Array, new_freq: Array, new_beta: Array) -> Array:
@@ -136,8 +142,9 @@ def interpolate(values: Array, freq: Array, beta: Array, new_freq: Array, new_be
 
     Beyond the ends of ``freq`` the end values are held: the caller decides what counts there.
     """
-    along = _blend(np.swapaxes(values, -1, -2), cubic_weights(freq, new_freq))
-    return _blend(np.swapaxes(along, -1, -2), cubic_weights(beta, new_beta, period=360.0))
+    around = _blend(np.moveaxis(values, -1, 0), *cubic_taps(beta, new_beta, period=360.0))
+    along = _blend(np.moveaxis(around, -1, 0), *cubic_taps(freq, new_freq))
+    return np.moveaxis(along, (0, 1), (-2, -1))
 
 
 def long_wave_limit(freq: Array, beta: Array, depth: float = np.inf) -> Array:

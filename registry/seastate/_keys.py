@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from seastate_core import JobError
+from seastate_core import Job, JobError
 from seastate_core._private.errors import did_you_mean
 from seastate_core._private.location import without_password
 
@@ -83,6 +83,8 @@ def refuse_unknown(keys: Keys, known: Iterable[str], prefix: str, owners: str = 
     for name in keys:
         if name not in known:
             hint = did_you_mean(name, known).replace("you mean ", f"you mean {prefix}")
+            if prefix and name in Job.model_fields:
+                hint = f"Did you mean {name}? In a job file it goes above the first [section]."
             raise JobError(f"{prefix}{name} is not a key{owners and ' of ' + owners}. {hint}")
 
 

@@ -7,8 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from seastate._catalogue import Catalogue
 from seastate._keys import JobText, Keys, merged, refuse_unknown, validated, with_flat_limits
-from seastate_core import InputError, Job, JobError, Location
+from seastate._role_keys import ROLE_KEYS
+from seastate_core import InputError, Job, JobError, Location, Options
 from seastate_core.results import check_format_version
 
 ROLES = ("motion", "waves", "forecast", "rao")
@@ -30,13 +32,27 @@ def compose(file: str | PathLike[str] | None, flags: Mapping[str, Any], keys: Ke
     """Flags replace what the job file names, and keys replace its keys one by one."""
     path = None if file is None else Path(file)
     keys = merged(_sectioned(_read(path)) if path else {}, _sectioned(keys))
-    refuse_unknown(keys, [*Job.model_fields, *_SECTIONS], "")
+    known = [*Job.model_fields, *_SECTIONS]
+    for name in keys.keys() - known:
+        if owners := [section for section in _SECTIONS if name in _keys_of(section)]:
+            owner = next(
+                (one for one in owners if flags.get(one) is not None or one in keys), owners[0]
+            )
+            raise JobError(f"{name} is not a job-wide key. Did you mean {owner}.{name}?")
+    refuse_unknown(keys, known, "")
     named, options = {}, {}
     for section, naming in _SECTIONS.items():
         options[section] = dict(keys.pop(section, {}))
         in_keys = options[section].pop(naming, None)
         named[section] = _listed(flags.get(section)) or _listed(in_keys)
     return Request(validated(Job, keys), named, options, path)
+
+
+def _keys_of(section: str) -> set[str]:
+    """The keys that the installed plugins take in a section. Only for a hint, as it is slow."""
+    kind = "waves" if section == "forecast" else section
+    models = [entry.plugin.options for entry in Catalogue((), lambda _: None).of(kind)]
+    return {key for model in [*models, ROLE_KEYS.get(kind, Options)] for key in model.model_fields}
 
 
 def _listed(value: Any) -> list[Any]:

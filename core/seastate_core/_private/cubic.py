@@ -1,7 +1,7 @@
-"""Local cubic interpolation as a matrix.
+"""Local cubic interpolation as weights on four nodes.
 
-A matrix can be folded into other weights and applied to many curves at once. It also spares a small
-run the import of ``scipy.interpolate``, which takes longer than the run's own work.
+The same weights serve many curves at once. They also spare a small run the import of
+``scipy.interpolate``, which takes longer than the run's own work.
 """
 
 import numpy as np
@@ -9,26 +9,29 @@ import numpy as np
 from seastate_core.conventions import Array
 
 
-def cubic_weights(nodes: Array, at: Array, period: float | None = None) -> Array:
-    """W, of shape (at, nodes), such that ``W @ values`` interpolates ``values`` at ``at``.
+def cubic_taps(nodes: Array, at: Array, period: float | None = None) -> tuple[Array, Array]:
+    """Which nodes count at each point, and how much: both over (up to four taps, at).
 
     Cubic Hermite, with each slope from the parabola through three nodes: it is exact for parabolas,
     and a sharp peak disturbs only its neighbours. The end values are held beyond the ends.
     """
     count = len(nodes)
     if count == 1:
-        return np.ones((len(at), 1))
+        return np.zeros((1, len(at)), int), np.ones((1, len(at)))
     index = np.arange(count)
     if period is not None:
         at = (at - nodes[0]) % period + nodes[0]
         turns, index = np.divmod(np.arange(-2, count + 2), count)
         nodes = nodes[index] + period * turns
     at = np.clip(at, nodes[0], nodes[-1])
-    values = np.eye(count)[index]
-    slopes = np.gradient(values, nodes, axis=0, edge_order=2 if len(nodes) > 2 else 1)
+    # A point feels one node of every four, so four interpolated combs give all the weights.
+    combs = np.eye(4)[np.arange(len(nodes)) % 4]
+    slopes = np.gradient(combs, nodes, axis=0, edge_order=2 if len(nodes) > 2 else 1)
     left = np.clip(np.searchsorted(nodes, at, side="right") - 1, 0, len(nodes) - 2)
     width = (nodes[left + 1] - nodes[left])[:, None]
     t = (at - nodes[left])[:, None] / width
-    return (1 - t) ** 2 * ((1 + 2 * t) * values[left] + t * width * slopes[left]) + t**2 * (
-        (3 - 2 * t) * values[left + 1] - (1 - t) * width * slopes[left + 1]
-    )
+    weights = (1 - t) ** 2 * ((1 + 2 * t) * combs[left] + t * width * slopes[left])
+    weights += t**2 * ((3 - 2 * t) * combs[left + 1] - (1 - t) * width * slopes[left + 1])
+    size = min(len(nodes), 4)
+    taps = np.clip(left - 1, 0, len(nodes) - size) + np.arange(size)[:, None]
+    return index[taps], weights[np.arange(len(at)), taps % 4]

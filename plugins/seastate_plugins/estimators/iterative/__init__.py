@@ -7,7 +7,7 @@ import xarray as xr
 from pydantic import Field
 
 from seastate_core import Context, Estimator, InputError, JobError, Names, Options, hookimpl
-from seastate_core.conventions import Array
+from seastate_core.conventions import Array, wavenumber
 from seastate_core.inversion import common_dofs, observe, reproduction, sea_states
 from seastate_core.models import cos2s
 from seastate_core.spectra import NOISY_PEAK, peak_frequency
@@ -75,7 +75,9 @@ def estimate(options: IterativeOptions, context: Context) -> xr.Dataset:
         return iteration_gain(power, options.step, options.iterations)
 
     if options.direction == "paper":
-        beta, peak = paper_rules(observed, measured, gain(power))
+        # As shares of the wave slope, rotations converge in as few steps as heave does.
+        unit = wavenumber(spectra.freq)[:, None, None] ** np.array([0, 2, 2])
+        beta, peak = paper_rules(observed, measured, gain(power / unit) / unit)
         beta, spread = beta[:, None], np.zeros(1)
     else:
         beta, spread = match_cross_spectra(observed)

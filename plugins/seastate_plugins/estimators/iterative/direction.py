@@ -14,6 +14,7 @@ _TRIED = range(0, 360, 10)
 _BAND = 0.01  # Hz: the standard deviation of the band of frequencies that share a direction
 # A band leans to the direction that suits the whole spectrum, unless its own evidence is clear.
 _PULL, _MOST_PULL = 0.3, 0.03
+_ON_AXIS = 15.0  # degrees within which it does not matter on which side of an axis the sea lies
 _BATCH = 16  # windows
 _SIDEWAYS, _LENGTHWAYS = ("roll", "sway"), ("pitch", "surge")
 
@@ -23,7 +24,7 @@ def match_cross_spectra(observed: Observations) -> tuple[Array, Array]:
 
     The level at each frequency is left free, so only phases and ratios between motions count, and
     the RAO supplies the sign on either side of a resonance. Beta is NaN unless the window has both
-    a sideways and a lengthways motion beside heave.
+    a sideways and a lengthways motion beside heave, or the sea explains why one stands still.
     """
     spectra = observed.spectra
     found = np.full((2, *spectra.matrix.shape[:2]), np.nan)
@@ -36,12 +37,15 @@ def match_cross_spectra(observed: Observations) -> tuple[Array, Array]:
 
     for live in np.unique(spectra.live, axis=0):
         dofs = np.array(spectra.dofs)[live]
-        if not (live[0] and np.isin(dofs, _SIDEWAYS).any() and np.isin(dofs, _LENGTHWAYS).any()):
+        sideways, lengthways = (np.isin(dofs, pair).any() for pair in (_SIDEWAYS, _LENGTHWAYS))
+        # A motion that stands still may be dead, or the sea may lie along the other axis.
+        still = np.isin(spectra.dofs, _LENGTHWAYS if sideways else _SIDEWAYS).any()
+        if not (live[0] and (sideways or lengthways) and still):
             continue
         scale, inverse, log_det = _candidates(observed.rao[..., live], observed.beta, dofs)
         every = np.flatnonzero((spectra.live == live).all(axis=1) & weights.any(axis=1))
         for rows in np.split(every, range(_BATCH, len(every), _BATCH)):
-            measured = spectra.matrix[rows][..., live, :][..., live] * scale
+            measured = _doubted(spectra.matrix[rows][..., live, :][..., live] * scale, dofs)
             measured /= np.maximum(np.einsum("wfii->wf", measured).real, 1e-300)[..., None, None]
             # The Wishart likelihood at its best level, over n: log det C / n + log tr(C⁻¹·P).
             trace = np.swapaxes(_flat(measured), 0, 1) @ inverse
@@ -52,12 +56,26 @@ def match_cross_spectra(observed: Observations) -> tuple[Array, Array]:
             prior = np.minimum(_PULL * (whole - whole.min(axis=1, keepdims=True)), _MOST_PULL)
             cost = np.tensordot(pooling, misfit, 1) + prior.astype(np.float32)
             found[:, rows] = np.swapaxes(_least(cost)[:, nearest], 1, 2)
+            if not (sideways and lengthways):
+                overall, first = _least(whole)[0], 90.0 if sideways else 0.0
+                axis = first + 180 * np.round((overall - first) / 180)
+                found[0, rows] = np.where(abs(overall - axis) < _ON_AXIS, axis % 360, np.nan)[
+                    :, None
+                ]
     return found[0], found[1]
 
 
 def _flat(matrices: Array) -> Array:
     """Hermitian matrices as real vectors whose dot product is tr(A·B)."""
     return (matrices.real + matrices.imag).reshape(*matrices.shape[:-2], -1).astype(np.float32)
+
+
+def _doubted(matrices: Array, dofs: Array) -> Array:
+    """Loosen the coherence between motions: in the model and the data alike, so as to add no bias."""
+    matrices = np.ascontiguousarray(matrices)
+    own = np.einsum("...ii->...i", matrices)
+    own += np.array([_DOUBT[dof] for dof in dofs]) * (own + 0.1 * own.mean(axis=-1, keepdims=True))
+    return matrices
 
 
 def _candidates(rao: Array, beta: Array, dofs: Array) -> tuple[Array, Array, Array]:
@@ -67,8 +85,7 @@ def _candidates(rao: Array, beta: Array, dofs: Array) -> tuple[Array, Array, Arr
     spreading = cos2s(beta, _TRIED, np.array(SPREADS)[:, None]).reshape(-1, len(beta))
     products = (unit[..., :, None] * unit[..., None, :].conj()).reshape(*rao.shape[:2], -1)
     model = (spreading * 360 / len(beta) @ products).reshape(len(rao), -1, len(dofs), len(dofs))
-    own = np.einsum("fcii->fci", model)
-    own += np.array([_DOUBT[dof] for dof in dofs]) * (own + 0.1)
+    model = _doubted(model, dofs)
     inverse = np.ascontiguousarray(np.swapaxes(_flat(np.linalg.inv(model)), 1, 2))
     log_det = (np.linalg.slogdet(model)[1] / len(dofs)).astype(np.float32)
     return 1 / (size[:, :, None] * size[:, None, :]), inverse, log_det
