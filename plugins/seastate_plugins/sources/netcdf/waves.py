@@ -21,6 +21,12 @@ from seastate_plugins.sources.netcdf.records import (
 
 _UNITS = {"hs": "m", "tp": "s", "tm02": "s", "dm": "degree", "dpm": "degree", "dspr": "degree"}
 
+_WAVESPECTRA_DIMS = {"time", "site", "lat", "lon", "freq", "dir"}
+_SENSES = {
+    "to": r"\bto direction|(going|travell?ing|propagating) to|\btowards?\b|oceanographic",
+    "from": r"\bfrom direction|(coming|come) from|nautical|meteorological",
+}
+
 
 class WaveOptions(RecordOptions):
     direction: Literal["from", "to"] | None = Field(
@@ -125,37 +131,53 @@ def _density(
         "freq": cf.scaled(file.read(axes["freq"]), cf.factor(axes["freq"], "Hz", context)).values
     }
     count = math.prod(axes["dir"].sizes.values()) if "dir" in axes else 0
-    # wavespectra holds a 1-D spectrum as one direction, a degree wide.
-    per_degree = count > 1 or (count == 1 and "deg" in efth.said("units"))
+    # wavespectra calls a 1-D spectrum one direction a degree wide, even where it drops that axis.
+    its_layout = efth.name == "efth" and set(efth.sizes) <= _WAVESPECTRA_DIMS
+    in_degrees = "deg" in efth.said("units")
+    per_degree = count > 1 or (in_degrees and (count == 1 or its_layout))
     values = records.read(efth, cf.factor(efth, "m²/Hz" + "/degree" * per_degree, context), sizes)
     if count > 1:
-        direction = cf.scaled(
-            file.read(axes["dir"]), cf.factor(axes["dir"], "degree", context)
-        ).values
-        coords["dir"] = _coming_from(direction, axes["dir"], "dir", options, context)
+        axis = axes["dir"]
+        if its_layout and in_degrees and not options.direction and _sense(axis) == "to":
+            options = _despite_stale_attributes(efth, axis, options, context)
+        direction = cf.scaled(file.read(axis), cf.factor(axis, "degree", context)).values
+        coords["dir"] = _coming_from(direction, axis, "dir", options, context)
     elif "dir" in axes:
         values = values.sum(axis=-1)
     return xr.DataArray(values, coords, ["time", *coords])
 
 
+def _despite_stale_attributes(
+    efth: Variable, axis: Variable, options: WaveOptions, context: Context
+) -> WaveOptions:
+    """wavespectra turns WAVEWATCH III's directions to "from", but leaves their attributes as "to"."""
+    key = f"--set {context.role}.direction"
+    if "globwave_name" not in axis.attrs or "globwave_name" in efth.attrs:
+        raise InputError(
+            "it has wavespectra's names and units, in which waves come from dir, but dir's attributes "
+            f"say that they go to it. Say which holds with {key}=from or =to."
+        )
+    context.warn(
+        "its dir is taken as where waves come from: wavespectra seems to have turned it, and left "
+        f"WAVEWATCH III's attributes, which say the opposite. Confirm with {key}=from, or say =to."
+    )
+    return options.model_copy(update={"direction": "from"})
+
+
+def _sense(variable: Variable) -> str | None:
+    """Whether the attributes say "from" or "to"."""
+    for attribute in ("standard_name", "long_name", "comment"):
+        said = variable.said(attribute).replace("_", " ")
+        stated = [sense for sense, phrases in _SENSES.items() if re.search(phrases, said)]
+        if len(stated) == 1:
+            return stated[0]
+    return None
+
+
 def _coming_from(
     values: Array, variable: Variable, name: str, options: WaveOptions, context: Context
 ) -> Array:
-    sense: str | None = options.direction
-    for attribute in ("standard_name", "long_name", "comment"):
-        said = variable.said(attribute).replace("_", " ")
-        stated = {
-            word
-            for word, phrases in (
-                (
-                    "to",
-                    r"\bto direction|(going|travell?ing|propagating) to|\btowards?\b|oceanographic",
-                ),
-                ("from", r"\bfrom direction|(coming|come) from|nautical|meteorological"),
-            )
-            if re.search(phrases, said)
-        }
-        sense = sense or (stated.pop() if len(stated) == 1 else None)
+    sense = options.direction or _sense(variable)
     key = f"--set {context.role}.direction"
     if sense is None and variable.name.lower() != name:
         raise InputError(

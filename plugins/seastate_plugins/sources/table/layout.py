@@ -98,7 +98,7 @@ def unwrap(lines: list[str]) -> None:
             last = next((each for each in later if '"' in lines[each]), None)
             if last and re.match(r'([^"]|"")*"([,;\t|]|$)', lines[last]):
                 joined = " ".join(lines[first : last + 1])
-                lines[first : last + 1] = [""] * (last - first) + [joined]
+                lines[first : last + 1] = [joined] + [""] * (last - first)
 
 
 def is_units_row(cells: list[str]) -> bool:
@@ -147,7 +147,8 @@ def _below(lines: list[str], at: int, delimiter: str, header: list[str]) -> Layo
         return None
     usual = Counter(map(len, rows)).most_common(1)[0][0] if rows else len(header)
     most = len(header) or usual
-    least = most if delimiter == BLANKS or usual < 2 else min(usual, most)
+    may_be_cut = len(rows) == 1 and bool(lines[-1])
+    least = most if delimiter == BLANKS or usual < 2 or may_be_cut else min(usual, most)
     sample = tuple(tuple(row) for row in rows if fits(row, least, most))
     groups = split(lines[at - 1], delimiter) if at and header and delimiter != BLANKS else []
     return Layout(

@@ -71,7 +71,9 @@ def _roles(layout: Layout) -> set[str]:
             if layout.regular > 0.8 and layout.heads and (timed or roles - {"motion"})
             else set()
         )
-    plausible = layout.regular >= 0.5 and (titles <= _MOST_TITLE_LINES or layout.width == len(layout.labels))
+    plausible = layout.regular >= 0.5 and (
+        titles <= _MOST_TITLE_LINES or layout.width == len(layout.labels)
+    )
     if roles and (plausible or not titles):
         return roles
     if layout.numeric and layout.regular > 0.9 and titles <= _MOST_TITLE_LINES:

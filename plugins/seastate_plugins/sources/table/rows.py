@@ -53,6 +53,7 @@ def read_rows(
     cells: dict[int, list[Array]] = {column: [] for column in (*numeric, *textual)}
     places = []
     for first, block in _blocks(text, layout.start):
+        block = _without_needless_quotes(block, layout.delimiter)
         lines = block.split("\n")
         numbers: Array = np.arange(first, first + len(lines))
         frame = None
@@ -85,6 +86,13 @@ def _blocks(text: str, skipped: int) -> Iterator[tuple[int, str]]:
         block = text[at:end] if end >= 0 else text[at:].removesuffix("\n")
         yield number, block
         number, at = number + block.count("\n") + 1, at + len(block) + 1
+
+
+def _without_needless_quotes(block: str, delimiter: str) -> str:
+    parts = block.split('"')
+    quoted = "".join(parts[1::2])
+    needed = len(parts) % 2 == 0 or delimiter in quoted or "\n" in quoted or delimiter == BLANKS
+    return block if needed else "".join(parts)
 
 
 def _is_regular(block: str, lines: list[str], layout: Layout, last_wanted: int) -> bool:
@@ -126,11 +134,13 @@ def _ends_in_a_cut_cell(text: str, layout: Layout, wanted: set[int], context: Co
     rows = (split(line, layout.delimiter, len(layout.labels)) for line in earlier[1:])
     above = [row[column] for row in rows if len(row) == len(cells) and is_value(row[column])]
     tails = [re.sub(r"^[-+]?\d*", "", cell) for cell in (*above, cells[-1])]
+    if len(tails[-1]) >= min(map(len, tails[:-1]), default=0):
+        return False
     # Only a trailing zero proves that numbers are padded, and not short by chance.
-    padded = any(tail.endswith(("0", "Z")) for tail in tails[:-1])
-    if padded and len({*map(len, tails[:-1])}) == 1 and len(tails[-1]) < len(tails[0]):
+    if len({*map(len, tails[:-1])}) == 1 and any(t.endswith(("0", "Z")) for t in tails[:-1]):
         context.note(f"The last line is cut short, at {cells[-1]!r}, and is skipped.")
         return True
+    context.note(f"The file stops at {cells[-1]!r} with no line end: that value may be cut short.")
     return False
 
 
