@@ -1,0 +1,68 @@
+"""How well each choice of signs suits the RAO, judged with no estimate of the sea.
+
+In each band the measured coherencies are matched with those that the RAO gives for any one direction
+and spread, as logged and with every choice of signs. Flipping all motions changes nothing, and a
+flip that only mirrors the sea on a symmetric hull matches no better, so neither can be seen.
+"""
+
+from itertools import combinations
+
+import numpy as np
+
+from seastate_core._private.fit import FAINT, band_shares, pooled, pooling, trust
+from seastate_core._private.observations import Observations
+from seastate_core.conventions import DOFS, Array
+from seastate_core.models import cos2s
+
+Flip = tuple[str, ...]
+"""Motions whose signs are changed together."""
+
+_SPREADS = np.array([0.0, 15.0, 35.0, 60.0])  # degrees
+_DIRECTIONS = np.arange(0.0, 360.0, 10.0)
+_HEARD = 0.02  # a band with a smaller share of the motion is passed over
+
+
+def misfits(observed: Observations) -> tuple[list[Flip], Array]:
+    """The flips of up to half of the motions, no flip first, and their misfits over (window, flip).
+
+    A misfit is the root of the summed squares of the errors in the coherencies.
+    """
+    spectra, dofs = observed.spectra, observed.spectra.dofs
+    named = sorted(dofs, key=DOFS.index)
+    flips = [flip for count in range(len(dofs) // 2 + 1) for flip in combinations(named, count)]
+    signs = np.array([[-1 if dof in flip else 1 for dof in dofs] for flip in flips], np.float32)
+    first, second = np.triu_indices(len(dofs))
+    bands = pooling(spectra.freq)
+    size = np.sqrt(np.maximum(bands @ observed.mean_power, 1e-30))
+    sizes = size[:, :, None] * size[:, None]
+    trusted = bands @ trust(observed)
+    trusted = trusted[:, first] * trusted[:, second]
+
+    def coherencies(matrix: Array, live: Array) -> Array:
+        """Over (band, ..., pair), as real numbers. A faint motion's are shrunk towards zero."""
+        own = np.maximum(np.einsum("...ii->...i", matrix).real, 0.0) * live
+        scale = live / np.sqrt(own + FAINT * own.sum(axis=-1, keepdims=True) / live.sum() + 1e-30)
+        pairs = matrix[..., first, second] * scale[..., first] * scale[..., second]
+        return np.ascontiguousarray(pairs * trusted[:, None], np.complex64).view(np.float32)
+
+    spreading = cos2s(observed.beta, _DIRECTIONS, _SPREADS[:, None]).reshape(-1, len(observed.beta))
+    rao = np.swapaxes(observed.rao, 0, 1)
+    products = pooled(bands, rao[..., :, None] * rao[..., None, :].conj()) / sizes
+    seas = np.swapaxes(np.tensordot(spreading, products, 1), 0, 1)
+    noise = observed.noise[:, None, :, None] * np.eye(len(dofs))
+    measured = np.swapaxes((pooled(bands, spectra.matrix) - noise) / sizes, 0, 1)
+    shares = band_shares(observed, bands)
+    shares *= shares > _HEARD
+    pair_signs = np.repeat(signs[:, first] * signs[:, second], 2, axis=1)
+
+    squares = np.zeros((len(shares), len(flips)))
+    for live in np.unique(spectra.live[spectra.live.sum(axis=1) > 1], axis=0):
+        rows = np.flatnonzero((spectra.live == live).all(axis=1))
+        model, data = coherencies(seas, live), coherencies(measured[:, rows], live)
+        for band in np.flatnonzero(shares[rows].any(axis=0)):
+            heard = np.flatnonzero(shares[rows, band])
+            flipped = (data[band, heard, None] * pair_signs).reshape(-1, pair_signs.shape[1])
+            match = 2 * model[band] @ flipped.T - (model[band] ** 2).sum(axis=1, keepdims=True)
+            least = (flipped**2).sum(axis=1) - match.max(axis=0)
+            squares[rows[heard]] += shares[rows[heard], band, None] * least.reshape(len(heard), -1)
+    return flips, np.sqrt(np.maximum(squares, 0) / np.maximum(shares.sum(axis=1), 1e-30)[:, None])

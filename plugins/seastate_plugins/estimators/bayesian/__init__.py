@@ -1,0 +1,97 @@
+"""The directional spectrum by smooth, non-negative least squares on the cross-spectra."""
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+
+from seastate_core import Context, Estimator, Names, Options, hookimpl
+from seastate_core.inversion import common_dofs, observe, reproduction, sea_states, tells_direction
+from seastate_plugins.estimators.bayesian.equations import Equations
+from seastate_plugins.estimators.bayesian.search import choose_weights
+
+DIRECTIONS = 36
+
+
+class BayesianOptions(Options):
+    dofs: Names | None = Field(
+        None,
+        min_length=1,
+        description="The motions to use. Default: all that are logged, less roll if sway is.",
+    )
+    u1: float | None = Field(
+        None,
+        ge=1e-3,
+        le=1e3,
+        description="The weight of smoothness in direction, such as 0.05. "
+        "Default: ABIC's choice for each window.",
+    )
+    u2: float | None = Field(
+        None,
+        ge=1e-3,
+        le=1e3,
+        description="The weight of smoothness in frequency, such as 0.15. "
+        "Default: ABIC's choice for each window.",
+    )
+    u3: float | None = Field(
+        None,
+        ge=0,
+        le=1e3,
+        description="The weight that holds down waves too long or short to move the hull. "
+        "Default: u1.",
+    )
+
+
+def _usual_dofs(context: Context) -> list[str]:
+    # A heading is often too coarse or too slow to give the yaw in each wave.
+    logged = [dof for dof in common_dofs(context) if dof in context.load("motion")]
+    if {"roll", "sway"} <= set(logged):
+        context.note(
+            "Roll is left out, since sway tells the same and its RAO is surer. Choose other motions "
+            f"with --set {context.role}.dofs=heave,roll,pitch."
+        )
+        logged.remove("roll")
+    return logged
+
+
+def estimate(options: BayesianOptions, context: Context) -> xr.Dataset:
+    observed = observe(context, options.dofs or _usual_dofs(context), directions=DIRECTIONS)
+    spectra, equations = observed.spectra, Equations(observed)
+    efth = np.full((len(spectra.time), len(spectra.freq), DIRECTIONS), np.nan)
+    weights = np.full((3, len(spectra.time)), np.nan)
+    failed = np.zeros(len(spectra.time), bool)
+    for window in np.flatnonzero(spectra.usable).tolist():
+        try:
+            problem = equations.problem(window)
+            u = choose_weights(problem, options.u1, options.u2, options.u3)
+            efth[window], weights[:, window] = equations.efth(problem.solve(u)), u
+        except np.linalg.LinAlgError:
+            failed[window] = True
+    if failed.any():
+        context.warn(
+            f"the solver failed in {failed.sum()} windows, which are flagged failed. Try a larger "
+            f"--set {context.role}.u1 and u2, or another --estimator."
+        )
+    result = sea_states(
+        observed,
+        spectra.freq,
+        efth,
+        context,
+        fit=reproduction(observed, efth),
+        directed=tells_direction(observed),
+        raised={"failed": failed},
+    )
+    about = ("smoothness in direction", "smoothness in frequency", "calm in the outer bands")
+    for name, values, what in zip(("u1", "u2", "u3"), weights, about, strict=True):
+        result[name] = ("time", values, {"units": "1", "long_name": f"the weight of {what}"})
+    return result
+
+
+@hookimpl
+def seastate_estimators() -> Estimator:
+    return Estimator(
+        name="bayesian",
+        summary="The directional spectrum from motion and an RAO, assuming only that it is smooth.",
+        needs=("motion", "rao"),
+        options=BayesianOptions,
+        estimate=estimate,
+    )
