@@ -27,7 +27,6 @@ RIG = {
     "column_diameter": 17.6,
     "column_spacing": 62,
     "displacement": 51980,
-    "drag": 0,
 }
 
 
@@ -66,5 +65,9 @@ def main() -> None:
     # WAMIT's periods step from 15 s to 20 s and 30 s, which leaves the resonance out.
     wamit = seastate.read(real_data() / "rao/wamit/semisub")
     compare(
-        "semisub below 15 s", closed_form("semisub", {**RIG}), wamit, "heave", FREQ[FREQ > 1 / 15]
+        "semisub below 15 s",
+        closed_form("semisub", {**RIG, "drag": 0}),
+        wamit,
+        "heave",
+        FREQ[FREQ > 1 / 15],
     )

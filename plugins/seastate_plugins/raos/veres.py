@@ -3,7 +3,6 @@
 Its x points aft and its y to starboard, and its heading 0 is a head sea: our axes, turned half round.
 """
 
-import math
 import re
 from collections.abc import Iterator
 
@@ -15,7 +14,7 @@ from seastate_core.conventions import DOFS, ROTATIONS
 from seastate_core.lengths import metres_from_gravity
 from seastate_core.rao import rao_dataset
 
-_TITLE = re.compile(r"(?im)^[ \t]*MOTION\s+TRANSFER\s+FUNCTIONS\b.*\bVERES")
+_TITLE = re.compile(r"(?im)^[^\S\n]*MOTION\s+TRANSFER\s+FUNCTIONS\b.*\bVERES")
 _HEADER = [2, 3, 2, 4]  # numbers in a line: density and gravity; Lpp, B and T; LCG and VCG; counts
 _REVERSED = ("surge", "sway", "roll", "pitch")
 
@@ -32,7 +31,7 @@ def _records(text: str) -> list[Record]:
         except ValueError:
             row = []
         if line.strip():
-            records.append((number, row if all(map(math.isfinite, row)) else []))
+            records.append((number, row if all(abs(value) < 1e100 for value in row) else []))
     widths = [len(row) for _, row in records[:30]]
     return next((records[at:] for at in range(len(widths)) if widths[at : at + 4] == _HEADER), [])
 

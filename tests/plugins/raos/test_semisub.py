@@ -3,22 +3,13 @@ import pytest
 import xarray as xr
 
 import seastate
+from benchmarks.closed_form import RIG
 from seastate_core import JobError, SeastateWarning
 from seastate_core.rao import interpolate
 from tests.plugins.raos.samples import read
 
 pytestmark = pytest.mark.filterwarnings("error::seastate_core.SeastateWarning")
 
-RIG = {
-    "length": 115,
-    "pontoon_breadth": 18,
-    "pontoon_height": 10,
-    "pontoon_spacing": 62,
-    "draught": 21,
-    "column_diameter": 17.6,
-    "column_spacing": 62,
-    "displacement": 51980,
-}
 KEYS = {f"rao.{name}": value for name, value in RIG.items()}
 
 

@@ -243,6 +243,7 @@ def test_fortrans_oddities_are_read(tmp_path):
 def test_forces_are_refused_alone_and_passed_over_in_a_folder(tmp_path):
     with pytest.raises(InputError, match="exciting forces"):
         read(write(tmp_path / "hull.3", wamit(motions() * 2)))
+    write(tmp_path / "wamitlog.txt", "   WAMIT  Version 7.4\n")
     write(tmp_path / "fort.4", "\n Error\n\nPOTEN run completed:\n")
     write(tmp_path / "hull.4", wamit())
     assert_is_the_body(read(tmp_path))

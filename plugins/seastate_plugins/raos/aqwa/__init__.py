@@ -12,8 +12,8 @@ from seastate_core.lengths import metres_from_gravity
 from seastate_core.rao import rao_dataset
 from seastate_plugins.raos.aqwa import listing
 
-_PROGRAM = re.compile(r"(?im)^[ \t]*AQWA-LINE\b.*\bVERSION\b")
-_JOB = re.compile(r"(?im)^[ \t]*JOB[ \t]+\w+[ \t]+LINE\b")
+_PROGRAM = re.compile(r"(?im)^[^\S\n]*AQWA-LINE\b.*\bVERSION\b")
+_JOB = re.compile(r"(?im)^[^\S\n]*JOB[^\S\n]+\w+[^\S\n]+LINE\b")
 _ERROR = re.compile(r"(?i)\*{4} [A-Z ]*ERROR \*{4}|\*{4} TERMINATED WITH ERRORS")
 _SPEED = re.compile(r"(?i)(?:END)?\s*(\d{0,3})FWDS\s+(\d{1,9}\.?\d*(?:E[-+]?\d\d?)?)")
 EQUAL_PRECISION = 8.0  # s: above it the printed period is the finer, and below it the rad/s

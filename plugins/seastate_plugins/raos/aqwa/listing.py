@@ -12,7 +12,7 @@ Cells = dict[tuple[float, float, float], list[float]]
 
 # The same titles with VEL or ACC in front head tables of the same layout.
 TITLE = re.compile(
-    r"(?im)^[ \t]*R\.A\.O\.S-VARIATION\s+WITH\s+WAVE\s+(PERIOD/FREQUENCY|DIRECTION)\s*?$"
+    r"(?im)^[^\S\n]*R\.A\.O\.S-VARIATION\s+WITH\s+WAVE\s+(PERIOD/FREQUENCY|DIRECTION)\s*?$"
 )
 _BANNER = re.compile(r"(?i)S T R U C T U R E +(\d(?: ?\d){0,2})\b")
 _FUSED = re.compile(r"(\.\d\d)(?=\d{1,9}\.)")  # a field so wide that it touches the one before

@@ -17,7 +17,7 @@ from seastate_plugins.raos.wamit.run import Run, beside, learn_from_neighbours, 
 from seastate_plugins.raos.wamit.tables import Table
 
 _FORCES = (".2", ".3", ".2fk", ".2sc", ".3fk", ".3sc")  # laid out exactly as a .4 file is
-_BANNER = re.compile(r"(?im)^[ \t]*WAMIT\s+Version\s+\d")
+_BANNER = re.compile(r"(?im)^[^\S\n]*WAMIT\s+Version\s+\d")
 
 
 class WamitOptions(Options):
@@ -43,7 +43,8 @@ class WamitOptions(Options):
 def _kind(location: Location) -> Literal["report", "motions", "forces", "log"] | None:
     head = location.head_text[:4096]
     if _BANNER.search(head):
-        return "report"
+        is_log = location.suffix == ".log" or location.path.name.lower().startswith("wamitlog")
+        return "log" if is_log else "report"
     rows = [row for line in head.split("\n")[:-1][:12] if (row := tables.numbers(line))][-6:]
     fits = [len(row) == 7 and _is_polar_and_complex(*row[2:]) for row in rows]
     if any(fits) and (all(fits) or location.suffix == ".4"):

@@ -42,13 +42,13 @@ def beside(location: Location) -> list[Location]:
 
 
 def _after(label: str, text: str) -> list[float]:
-    found = re.findall(rf"\b{label}[ \t]*[:=][ \t]*([-+.\d][-+.\dED]*)", text, re.IGNORECASE)
+    found = re.findall(rf"\b{label}[^\S\n]*[:=][^\S\n]*([-+.\d][-+.\dED]*)", text, re.IGNORECASE)
     return [value for word in found for value in numbers(word)]
 
 
 def report_facts(text: str) -> Facts:
     """From an .out or an .mmx file."""
-    top = re.split(r"(?i)wave period", text, maxsplit=1)[0]
+    top = " ".join(re.split(r"(?i)wave\s+period", text, maxsplit=1)[0].split())
     labels = {
         "gravity": "gravity",
         "ulen": "length scale",
@@ -90,7 +90,9 @@ def _potential_facts(text: str) -> Facts:
 def _configuration_facts(text: str) -> Facts:
     text = re.sub(r"!.*", "", text)
     facts: Facts = {"iperout": got[-1]} if (got := _after("iperout", text)) else {}
-    pattern = r"(?im)^[ \t]*newmds[ \t]*(?:\([ \t]*(\d{1,4})[ \t]*\))?[ \t]*=[ \t]*(\d{1,4})"
+    pattern = (
+        r"(?im)^[^\S\n]*newmds[^\S\n]*(?:\([^\S\n]*(\d{1,4})[^\S\n]*\))?[^\S\n]*=[^\S\n]*(\d{1,4})"
+    )
     if new := re.findall(pattern, text):
         facts["new_modes"] = {int(body or 1): int(count) for body, count in new}
     return facts
@@ -170,7 +172,11 @@ def learn_from_neighbours(
 
 def _warn_of_differences(run: Run, facts: Facts, file: Location, context: Context) -> None:
     for name in ("ulen", "depth"):
-        if name in facts and not np.isclose(run.facts.get(name, facts[name]), facts[name], 1e-3):
+        if (
+            name in facts
+            and name in run.facts
+            and not np.isclose(run.facts[name], facts[name], 1e-3)
+        ):
             context.warn(
                 f"{run.sources[name]} gives {name} as {run.facts[name]:g}, which is used, and "
                 f"{file.path.name} as {facts[name]:g}. Check which of them is of this run."

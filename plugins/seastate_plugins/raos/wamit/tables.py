@@ -16,7 +16,7 @@ Row = tuple[float, float, float, complex, int]
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+)|([-+]\d{3}))?", re.IGNORECASE)
 _PERIOD = re.compile(r"wave\s+period\s*\(sec\)\s*=\s*(\S+)", re.IGNORECASE)
 _HEADING = re.compile(r"wave\s+heading\s*\(deg\)\s*:\s*(\S+)$", re.IGNORECASE)
-_SOLVED = re.compile(r"^[ \t]*(\d+\.\d+)[ \t]+\d\d:\d\d:\d\d", re.MULTILINE)
+_SOLVED = re.compile(r"^[^\S\n]*(\d+\.\d+)[^\S\n]+\d\d:\d\d:\d\d", re.MULTILINE)
 _NOISE = 1e-6  # below this, WAMIT's modulus and phase need not match its real and imaginary parts
 
 
@@ -38,7 +38,7 @@ def numbers(line: str) -> list[float]:
             if not (match := _NUMBER.fullmatch(word)):
                 break
             value = float(f"{match[1]}e{match[2] or match[3]}")
-        if not math.isfinite(value):
+        if not abs(value) < 1e100:
             break
         found.append(value)
     return found
@@ -76,8 +76,9 @@ def numeric_rows(text: str, context: Context) -> list[Row]:
         context.note(f"{limits} rows for zero or infinite period are skipped.")
     if not rows:
         said = next((line.strip()[:100] for line in lines if line.strip()), "")
+        held = f"only text such as {said!r}" if said else "nor anything else"
         raise InputError(
-            f"it holds no RAO rows, only text such as {said!r}. It may be the log of a WAMIT run "
+            f"it holds no RAO rows, {held}. It may be the log of a WAMIT run "
             "that failed. Give the .4 file that is named after the run's .frc file."
         )
     return rows
@@ -105,7 +106,7 @@ def report_rows(text: str) -> list[Row]:
     for number, line in enumerate(map(str.strip, lines), 1):
         if not line or (not inside and line[0] not in "WwRr"):
             continue
-        if line.lower().startswith("wave period"):
+        if line.lower().split()[:2] == ["wave", "period"]:
             period, inside = report_periods(line), False
         elif line.upper().split() == ["RESPONSE", "AMPLITUDE", "OPERATORS"]:
             heading, inside = [], bool(period)
