@@ -11,7 +11,7 @@ from seastate_core import Context, InputError, Location
 from seastate_core.conventions import Array
 from seastate_plugins.sources.triaxys import bands
 
-_TITLE = re.compile(r"^[ \t]*TRIAXYS +BUOY +(DATA +)?REPORT.*", re.IGNORECASE | re.MULTILINE)
+_TITLE = re.compile(r"^[ \t]*TRIAXYS\s+BUOY\s+(DATA\s+)?REPORT.*", re.IGNORECASE | re.MULTILINE)
 _POSITION = re.compile(r"\b(\d\d)([0-5]\d\.\d+)([NS]) ?(\d{3})([0-5]\d\.\d+)([EW])")
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _DATE = re.compile(

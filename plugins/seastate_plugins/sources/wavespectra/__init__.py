@@ -54,7 +54,7 @@ _SIGNATURES = {
 def _format(location: Location) -> str | None:
     if location.head.startswith(models.MAGIC):
         return models.layout(location)
-    start = location.head_text.lstrip()[:8192]
+    start = location.head_text.lstrip()
     return next(
         (name for name, its in _SIGNATURES.items() if re.match(its, start, re.IGNORECASE)), None
     )

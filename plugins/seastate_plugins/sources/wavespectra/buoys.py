@@ -15,12 +15,11 @@ from seastate_plugins.sources.wavespectra.spreading import DIRECTIONS, from_spre
 
 _NUMBER = r"[-+]?\d[-+.\dE]*"
 DATAWELL = rf"({_NUMBER}[ \t,]*\n\s*){{12}}0\.0\d+( *, *{_NUMBER}){{5}}[ \t]*\n"
-SPOTTER = (
-    r'\{(?s:.*?)"(spotterId|varianceDensity|significantWaveHeight)"\s*:|.*\bvarianceDensity_0\b'
-)
+SPOTTER = r'\{(?s:.*?)"(spotterId|varianceDensity)"\s*:|.*\bvarianceDensity_0\b'
 
 _DATAWELL_LINES = 12 + 64  # the buoy's state, and the frequencies
 _TIME_IN_NAME = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)[T_ -]?(\d\d)[h:_-]?(\d\d)", re.IGNORECASE)
+_SAME_RECORD = 0.015  # m between a spectrum's Hs and the one printed to a centimetre
 _SPOTTER_NAMES = {
     "significantWaveHeight": "hs",
     "peakPeriod": "tp",
@@ -69,36 +68,36 @@ def read_datawell(location: Location, context: Context) -> xr.Dataset:
         return _directional(buoy, context)
 
 
-def _spotter_parameters(records: list[dict[str, Any]]) -> xr.Dataset:
-    table = pd.DataFrame(records)
-    time = pd.to_datetime(table["timestamp"], utc=True, format="ISO8601").dt.tz_localize(None)
+def _spotter_table(records: list[dict[str, Any]]) -> pd.DataFrame:
+    """The records' times in UTC, their places, and any parameters, under our names."""
     names = _SPOTTER_NAMES | {"latitude": "lat", "longitude": "lon"}
-    columns = {new: table[old].to_numpy(float) for old, new in names.items() if old in table}
-    if "hs" not in columns:
-        raise InputError("it has no significantWaveHeight. Ask Sofar's service for waves.")
-    return xr.Dataset({name: ("time", its) for name, its in columns.items()}, {"time": time.values})
+    table = pd.DataFrame(records).reindex(columns=["timestamp", *names]).rename(columns=names)
+    time = pd.to_datetime(table.pop("timestamp"), utc=True, format="ISO8601").dt.tz_localize(None)
+    return table.apply(pd.to_numeric, errors="coerce").set_index(time.rename("time"))
 
 
 def _spotter_stamps(data: dict[str, Any], context: Context) -> list[dict[str, Any]]:
     """Each spectrum's time and place.
 
     Some files stamp a spectrum an hour before the parameters that are computed from it. wavespectra
-    takes the parameters' times in order, which is right only if they are of the same records.
+    takes the parameters' times in order, which is right only if they are of the same records, and
+    drops their zone.
     """
-    spectra, stated = data["frequencyData"], data.get("waves") or []
-    paired = len(spectra) == len(stated) and np.allclose(
-        [
-            4 * np.sqrt(np.dot(its.get("df", np.nan), its["varianceDensity"])).sum()
+    spectra = data["frequencyData"]
+    stamps, stated = _spotter_table(spectra), _spotter_table(data.get("waves") or [])
+    if len(stamps) == len(stated) and not stamps.index.equals(stated.index):
+        variances = [
+            np.sum(np.array(its.get("df"), float) * np.array(its["varianceDensity"], float))
             for its in spectra
-        ],
-        [its["significantWaveHeight"] for its in stated],
-        rtol=0.02,
-        atol=0.01,
-    )
-    if paired and [its["timestamp"] for its in spectra] != [its["timestamp"] for its in stated]:
-        context.note("Spectra and their parameters differ in time: the parameters' times are used.")
-    keys = ("timestamp", "latitude", "longitude")
-    return [{key: its.get(key, np.nan) for key in keys} for its in (stated if paired else spectra)]
+        ]
+        difference = np.abs(4 * np.sqrt(variances) - stated["hs"]).dropna()
+        if len(difference) and np.mean(difference < _SAME_RECORD) > 0.8:
+            stamps = stated
+            context.note("Spectra and their parameters differ in time: the parameters' is used.")
+    return [
+        {"timestamp": row.Index.isoformat(), "latitude": row.lat, "longitude": row.lon}
+        for row in stamps.itertuples()
+    ]
 
 
 def read_spotter(location: Location, context: Context) -> xr.Dataset:
@@ -108,7 +107,7 @@ def read_spotter(location: Location, context: Context) -> xr.Dataset:
             document = json.loads(text)
             data = document.get("data", document)
             if not data.get("frequencyData"):
-                return _spotter_parameters(data["waves"])
+                return _spotter_table(data["waves"]).to_xarray()
             text = json.dumps({"data": data | {"waves": _spotter_stamps(data, context)}})
         name = "spotter.json" if text.startswith("{") else "spotter.csv"
         return _directional(

@@ -9,7 +9,7 @@ from seastate_core import Context, InputError, Location
 from seastate_core.spectra import wave_parameters
 from seastate_plugins.sources.wavespectra import library
 
-SWAN = r"SWAN\s+1\b(?s:.*?)\n\s*(LONLAT|LOCATIONS)\b"
+SWAN = r"SWAN\s+1\b(?s:.*?)\n[ \t]*(LONLAT|LOCATIONS)\b"
 OCTOPUS = r"(.*\n\s*)?nfreqs *,.*\n\s*ndir *,"
 _WHOLE = "Check that it was copied whole."
 

@@ -12,8 +12,9 @@ from typing import Any
 import xarray as xr
 
 from seastate_core import Context, InputError, JobError, Location, SeastateError
+from seastate_plugins.sources.wavespectra import classic
 
-_BINARY = (b"CDF", b"\x89HDF", b"MATLAB")
+_BINARY = (*classic.MAGIC, b"\x89HDF", b"MATLAB")
 
 
 @contextmanager
@@ -63,6 +64,7 @@ def read(
     The copy is unpacked, decoded, and alone in a folder under a name that is no glob and no URL.
     """
     reader = _reader(name, location, context)
+    classic.check_whole(location)
     file_name = file_name or re.sub(r"(?i)\.gz$", "", re.sub(r"[*?\[\]]", "_", location.path.name))
     if text is None and not location.head.startswith(_BINARY):
         text = location.read_text()

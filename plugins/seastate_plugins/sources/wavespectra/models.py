@@ -4,19 +4,17 @@ wavespectra's readers are not used here. They take WAVEWATCH III's log-packed sp
 ERA5's land for a flat sea, and a subset of ERA5's frequencies for the first few.
 """
 
-import io
-
 import numpy as np
 import xarray as xr
 
 from seastate_core import Context, InputError, Location
 from seastate_core.conventions import Array
+from seastate_plugins.sources.wavespectra import classic
 from seastate_plugins.sources.wavespectra.library import refusing
 from seastate_plugins.sources.wavespectra.sites import one_site
 
 FORMATS = {"ww3": "WAVEWATCH III netCDF", "era5": "ERA5 netCDF"}
-_CLASSIC = (b"CDF\x01", b"CDF\x02")
-MAGIC = (*_CLASSIC, b"CDF\x05", b"\x89HDF")
+MAGIC = (*classic.MAGIC, b"\x89HDF")
 
 _PER_DEGREE = np.pi / 180
 _LOG_OF_NOTHING = -11.9  # WAVEWATCH III adds 1e-12 before it takes the logarithm
@@ -40,28 +38,32 @@ def _unpacked(location: Location) -> bytes | None:
         return None if stream.read(4).startswith(MAGIC) else location.read_bytes()
 
 
-def layout(location: Location) -> str | None:
-    """Which of the two formats a netCDF file has, by the names of its spectrum and its axes."""
+def _variables(location: Location) -> dict[str, tuple[str, ...]]:
+    if location.head.startswith(classic.MAGIC):
+        return classic.header(location)[0]
     import netCDF4
 
+    with netCDF4.Dataset(location.path.resolve(), memory=_unpacked(location)) as file:
+        return {name: variable.dimensions for name, variable in file.variables.items()}
+
+
+def layout(location: Location) -> str | None:
+    """Which of the two formats a netCDF file has, by the names of its spectrum and its axes."""
     try:
-        with netCDF4.Dataset(location.path.resolve(), memory=_unpacked(location)) as file:
-            if "d2fd" in file.variables:
-                return "era5"
-            axes = file["efth"].dimensions if "efth" in file.variables else ()
+        variables = _variables(location)
     except Exception:  # the netCDF library has many ways to say that a file is damaged
         return None
-    return "ww3" if {"frequency", "direction"} <= set(axes) else None
+    if "d2fd" in variables:
+        return "era5"
+    return "ww3" if {"frequency", "direction"} <= set(variables.get("efth", ())) else None
 
 
 def _open(location: Location) -> xr.Dataset:
-    content, path = _unpacked(location), location.path.resolve()
-    if location.head.startswith(_CLASSIC):
-        # The netCDF library reads zeros beyond the end of a classic file that is cut. SciPy refuses.
-        return xr.open_dataset(path if content is None else io.BytesIO(content), engine="scipy")
     import netCDF4
 
-    return xr.open_dataset(xr.backends.NetCDF4DataStore(netCDF4.Dataset(path, memory=content)))
+    classic.check_whole(location)
+    file = netCDF4.Dataset(location.path.resolve(), memory=_unpacked(location))
+    return xr.open_dataset(xr.backends.NetCDF4DataStore(file))
 
 
 def _ww3(file: xr.Dataset, site: str | None, context: Context) -> xr.Dataset:

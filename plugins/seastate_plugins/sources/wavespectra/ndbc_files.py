@@ -25,7 +25,8 @@ class Part(NamedTuple):
 
 def lines(location: Location) -> tuple[list[str], list[list[str]]]:
     """The words of the header and of each row, in upper case."""
-    every = [words for line in location.read_text().upper().split("\n") if (words := line.split())]
+    text = location.read_text().upper().replace("\0", "")
+    every = [words for line in text.split("\n") if (words := line.split())]
     if not every or not re.fullmatch("#?YY(YY)?", every[0][0]):
         raise InputError(f"{location} does not start as an NDBC file does, with #YY MM DD hh.")
     return every[0], [words for words in every[1:] if not words[0].startswith(("#", "YY"))]
@@ -72,6 +73,8 @@ def siblings(location: Location) -> dict[str, Path]:
 def read(location: Location, context: Context) -> Part:
     header, rows = lines(location)
     real_time = any("FREQ_1" in word for word in header)
+    if len(rows) == 1 and not location.head_text.rstrip(" ").endswith("\n"):
+        rows = []  # with no other row to compare it with, a cut one would pass for whole
     first = 5 if header[4:5] == ["MM"] else 4
     grids: dict[tuple[str, ...], dict[datetime, Array]] = {}
     for words in rows:

@@ -9,7 +9,7 @@ import xarray as xr
 from seastate_core import Context, InputError, Location
 from seastate_core.conventions import Array
 
-SIGNATURE = r"'WAVEWATCH III SPECTRA'"
+SIGNATURE = r"'WAVEWATCH\sIII\sSPECTRA'"
 _HEADER = re.compile(rf"\s*{SIGNATURE}\s*(\d{{1,4}})\s+(\d{{1,4}})\s.*", re.IGNORECASE)
 # A time, or a station: its name, and latitude and longitude, which may touch.
 _MARK = re.compile(
