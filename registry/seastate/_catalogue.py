@@ -45,12 +45,20 @@ class Entry:
     """The distribution or file that it came from."""
 
 
+class _Manager(pluggy.PluginManager):
+    def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
+        # Inspecting every name of every plugin's module would double the time of a small run.
+        return super().parse_hookimpl_opts(plugin, name) if name.startswith("seastate_") else None
+
+
 class Catalogue:
     """The installed plugins, and those in ``extra``: Python files, or objects with hooks."""
 
     def __init__(self, extra: Iterable[object], warn: Callable[[str], None]) -> None:
         self.entries: list[Entry] = []
         self.warn = warn
+        self._manager = _Manager("seastate")
+        self._manager.add_hookspecs(hooks)
         # Cached, because a distribution parses its metadata anew each time that it is asked.
         titled = cache(lambda dist: f"{dist.name} {dist.version}")
         for point in sorted(entry_points(group="seastate"), key=lambda point: point.name):
@@ -81,14 +89,17 @@ class Catalogue:
             )
 
     def _add(self, module: object, origin: str) -> int:
-        # A manager for each, so that one plugin's fault is its own.
-        manager = pluggy.PluginManager("seastate")
-        manager.add_hookspecs(hooks)
+        # One plugin is registered at a time, so that a fault is known to be its own.
+        manager = self._manager
         manager.register(module)
-        manager.check_pending()
+        try:
+            manager.check_pending()
+            answers = {hook: getattr(manager.hook, hook)() for hook in _HOOKS}
+        finally:
+            manager.unregister(module)
         found = []
         for hook, (descriptor, kind) in _HOOKS.items():
-            for answer in getattr(manager.hook, hook)():
+            for answer in answers[hook]:
                 for plugin in answer if isinstance(answer, Iterable) else [answer]:
                     if not isinstance(plugin, descriptor):
                         raise TypeError(f"{hook} must return {descriptor.__name__} descriptors")
