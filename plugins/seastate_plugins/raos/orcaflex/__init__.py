@@ -100,7 +100,8 @@ def _metres(general: Block, context: Context) -> float:
         return 1.0
     if unit not in METRES:
         raise InputError(
-            f"its LengthUnits is {unit[:20]!r}, and none of {', '.join(METRES)}. Mend it."
+            f"its UnitsSystem is {system[:20]!r} and its LengthUnits {unit[:20]!r}. Give SI, US, or "
+            f"User with one of {', '.join(METRES)}."
         )
     return METRES[unit]
 
