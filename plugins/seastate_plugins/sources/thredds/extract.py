@@ -1,0 +1,200 @@
+"""The waves of one run after another at the job's position, in seastate's conventions."""
+
+from collections import Counter
+
+import numpy as np
+import xarray as xr
+
+from seastate_core import Context, InputError
+from seastate_core.conventions import Array, angle_between
+from seastate_core.spectra import regrid_direction, regrid_frequency
+from seastate_plugins.sources.thredds.cell import nearest_wet
+from seastate_plugins.sources.thredds.faults import UnusableRunError
+from seastate_plugins.sources.thredds.fields import turns
+from seastate_plugins.sources.thredds.grids import DOUBTFUL_DISTANCE, Cells, Site, coordinates
+from seastate_plugins.sources.thredds.options import ThreddsOptions
+from seastate_plugins.sources.thredds.run import Run
+from seastate_plugins.sources.thredds.spectra import directional_spectra
+from seastate_plugins.sources.thredds.sphere import distance, in_words
+from seastate_plugins.sources.thredds.store import Values
+
+MOST_STEPS = 10_000  # asked of a server when the job has no period: over a year of hours
+LONGEST_LEAD = np.timedelta64(46, "D")  # of any wave forecast: ECMWF's extended range
+_SYSTEMS = ("_sea", "_swell")
+
+
+class Extract:
+    def __init__(self, options: ThreddsOptions, context: Context) -> None:
+        self._options, self._context = options, context
+        self._site = Site(options.max_distance, context)
+        self._parts: list[xr.Dataset] = []
+        self._counts: Counter[str] = Counter()
+        self.runs: list[Run] = []
+        """Those that gave records."""
+
+    def add(self, run: Run) -> bool:
+        """Read a run's records within the job's period, and say whether it has any."""
+        steps, early = self._steps(run)
+        if not len(steps):
+            return False
+        context = self._context
+        added = turns(run.fields, run.store, run.preset is not None, self._options, context)
+        cells = self._cells(run, steps)
+        if not (found := nearest_wet(run, cells, steps)):
+            raise UnusableRunError(self._all_dry(run, cells))
+        rank, series = found
+        wild = np.any(list(series.wild.values()), axis=0)
+        kept = ~(series.empty | wild)
+        if not kept.any():
+            raise UnusableRunError(
+                f"{run.store.name} has only missing or impossible values at this place and time. "
+                "The cell may be under ice, or the file damaged."
+            )
+        values = {name: one[kept] for name, one in series.values.items()}
+        if run.fields.spectral:
+            part = directional_spectra(run, values, added["dir"], self._options, context)
+        else:
+            part = self._parameters(run, values, added)
+        steps = steps[kept]
+        part = part.assign_coords(time=run.time[steps], issued=("time", run.issued[steps]))
+        self._parts.append(part.assign_attrs(self._report_cell(cells, rank)))
+        self.runs.append(run)
+        self._counts.update(
+            early=early,
+            wild=int(wild.sum()),
+            empty=int((series.empty & ~wild).sum()),
+            timeless=int(np.isnat(run.time).sum()),
+        )
+        if run.issue_origin:
+            context.note(f"A file states no time of issue: {run.issue_origin} is taken.")
+        if context.role == "forecast" and (run.time - run.issued)[steps].max() > LONGEST_LEAD:
+            context.warn(
+                "It is a long series with one time of issue, so its lead times mean nothing. "
+                "For a forecast, give the catalogue of its runs."
+            )
+        return True
+
+    def _steps(self, run: Run) -> tuple[Array, int]:
+        """The steps to use, and how many of the period's lie before their issue."""
+        job = self._context.job
+        wanted = (run.time >= np.datetime64(job.start or run.first)) & (
+            run.time <= np.datetime64(job.end or run.last)
+        )
+        early = wanted & (run.time < run.issued)
+        if self._context.role == "forecast":
+            wanted &= ~early
+        if run.store.remote and not job.start and wanted.sum() > MOST_STEPS:
+            raise InputError(
+                f"it has {wanted.sum()} steps, from {run.first} to {run.last}. Say which you "
+                "need with --set start=TIME and --set end=TIME."
+            )
+        return np.flatnonzero(wanted), int(early.sum())
+
+    def _cells(self, run: Run, steps: Array) -> Cells:
+        if run.geometry is None:
+            unknown = np.array([np.nan])
+            return Cells((), np.zeros((1, 0), int), unknown, unknown, unknown)
+        first, last = ({run.along: slice(step, step + 1)} for step in (0, int(steps[-1])))
+        cells = self._site.cells(run.store, run.geometry, first)
+        if run.along in run.geometry.latitude.dims:
+            later = coordinates(run.store, run.geometry, {**cells.where(0), **last})
+            moved = distance((cells.latitude[0], cells.longitude[0]), *later).item()
+            if moved > DOUBTFUL_DISTANCE:
+                self._context.warn(
+                    f"Its point moves by {moved / 1000:.0f} km, and is chosen by where it starts."
+                )
+        return cells
+
+    def _all_dry(self, run: Run, cells: Cells) -> str:
+        if np.isnan(cells.distance[0]) or not self._site.position:
+            return f"{run.store.name} holds only missing values or zeros. Check that it is at sea."
+        return (
+            f"{run.store.name} has no wet cell near {in_words(*self._site.position)}: the model "
+            f"has land or ice there, or the run is not yet written. Check the position. "
+            f"{self._site.widening(cells.reach)}"
+        )
+
+    def _parameters(self, run: Run, values: Values, added: dict[str, float]) -> xr.Dataset:
+        context, variables = self._context, run.fields.variables
+        for name in [name for name in values if name.startswith(("dm", "dpm"))]:
+            if name in added:
+                values[name] = (values[name] + added[name]) % 360.0
+            else:
+                del values[name]
+        parted = [name for name in values if name.endswith(_SYSTEMS)]
+        if not all(stem + system in values for stem in ("hs", "tp") for system in _SYSTEMS):
+            values = {name: one for name, one in values.items() if name not in parted}
+            if parted:
+                context.note("Wind sea and swell are left out: they do not both have Hs and Tp.")
+        renamed = [f"{n} from {variables[n].name}" for n in values if variables[n].name != n]
+        if renamed:
+            context.note(f"Variables: {', '.join(renamed)}.")
+        if "fp" in values:
+            values["tp"] = 1 / values.pop("fp")
+            context.note("The peak period is 1 / fp.")
+        return xr.Dataset({name: ("time", one) for name, one in values.items()})
+
+    def _report_cell(self, cells: Cells, rank: int) -> dict[str, float]:
+        context, away = self._context, float(cells.distance[rank])
+        latitude, longitude = float(cells.latitude[rank]), float(cells.longitude[rank])
+        if np.isnan(latitude):
+            context.note("It holds one site and does not say where, so no position is checked.")
+            return {}
+        attrs = {"latitude": latitude, "longitude": float(angle_between(longitude, 0.0))}
+        place = in_words(latitude, longitude)
+        if np.isnan(away):
+            context.note(f"Its only point lies at {place}.")
+            return attrs
+        index = ", ".join(f"{dim} {part.start}" for dim, part in cells.where(rank).items())
+        passed = f" The {rank} nearer are land, ice or empty." if rank else ""
+        context.note(
+            f"The nearest wet {'cell' if cells.diagonal else 'point'} is {place}"
+            f"{index and f' ({index})'}, {away / 1000:.1f} km from the position.{passed}"
+        )
+        if away > max(DOUBTFUL_DISTANCE, cells.diagonal):
+            context.warn(
+                f"The waves are those at {place}, {away / 1000:.1f} km from the position. Check "
+                "on a chart that the sea there is like yours."
+            )
+        return attrs | {"distance": away}
+
+    def joined(self) -> xr.Dataset:
+        """All records, with the cell of the newest run."""
+        context, counts = self._context, self._counts
+        if counts["early"]:
+            fate = "left out, being no forecast" if context.role == "forecast" else "kept"
+            context.note(f"{counts['early']} steps before their run's time of issue are {fate}.")
+        if counts["timeless"]:
+            context.note(f"{counts['timeless']} steps with no time are dropped.")
+        if counts["empty"]:
+            context.warn(
+                f"{counts['empty']} steps are dropped, because the model has no waves at all in "
+                "them. The cell may be under ice, or the run not yet fully written."
+            )
+        if counts["wild"]:
+            context.warn(
+                f"{counts['wild']} steps with impossible values are dropped. The file may be "
+                "damaged: download it again."
+            )
+        if len(self._parts) == 1:
+            return self._parts[0]
+        newest = max(self._parts, key=lambda part: part["issued"].values.max())
+        parts = [self._on_grid_of(newest, part) for part in self._parts]
+        whole = xr.concat(parts, "time", "all", "minimal", "override", join="exact")
+        whole.attrs = newest.attrs
+        return whole
+
+    def _on_grid_of(self, newest: xr.Dataset, part: xr.Dataset) -> xr.Dataset:
+        if ("efth" in part) != ("efth" in newest):
+            raise InputError(
+                "some of its files hold spectra and others parameters. Choose one kind with "
+                f"--set {self._context.role}.files=PATTERN."
+            )
+        if "efth" not in part or all(part[axis].equals(newest[axis]) for axis in ("freq", "dir")):
+            return part
+        self._context.note("Spectra of older runs are put on the newest run's bins.")
+        freq, direction = newest["freq"].values, newest["dir"].values
+        efth = regrid_frequency(part["efth"].values, part["freq"].values, freq, axis=1)
+        efth = regrid_direction(efth, part["dir"].values, direction)
+        coords = {**part["time"].coords, "freq": freq, "dir": direction}
+        return xr.Dataset({"efth": (("time", "freq", "dir"), efth)}, coords)

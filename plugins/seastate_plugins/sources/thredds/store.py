@@ -1,0 +1,97 @@
+"""A netCDF dataset, on disk or on a server, as the rest of the plugin sees it."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from seastate_core import InputError
+from seastate_core.conventions import Array
+
+MOST_VALUES = 25_000_000  # in one read: the coordinates of a grid of 3500 by 3500 cells
+# netCDF's default fill values, and those that wave models use without always declaring them.
+_USUAL_FILLS = (9.96921e36, -2147483647.0, -32767.0)
+_USUAL_FLOAT_FILLS = (-999.0, -999.9, -9999.0, -99999.0, -9999999.0)
+_FILL_TOLERANCE = 6e-6  # some servers print attributes to six digits
+
+Where = Mapping[str, slice]
+Values = dict[str, Array]
+Judge = Callable[[Values], bool]
+"""Raises ``DamageError``, or says whether a saved copy may be used without asking again."""
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    dims: tuple[str, ...]
+    shape: tuple[int, ...]
+    attrs: Mapping[str, Any]
+    numeric: bool = True
+
+    def text(self, attribute: str) -> str:
+        return str(self.attrs.get(attribute, "")).strip()
+
+    def numbers(self, attribute: str) -> list[float]:
+        try:
+            return np.ravel(self.attrs.get(attribute, [])).astype(float).tolist()
+        except ValueError:
+            return []
+
+    def cut(self, where: Where) -> tuple[slice, ...]:
+        return tuple(
+            where.get(dim, slice(0, size)) for dim, size in zip(self.dims, self.shape, strict=True)
+        )
+
+    def unpack(self, raw: Array) -> Array:
+        """Physical values, with NaN for a fill. ``valid_range`` is too often wrong to be used."""
+        fills = [*self.numbers("_FillValue"), *self.numbers("missing_value"), *_USUAL_FILLS]
+        fills += _USUAL_FLOAT_FILLS if raw.dtype.kind == "f" else ()
+        (scale, *_), (offset, *_) = (
+            self.numbers("scale_factor") or [1.0],
+            self.numbers("add_offset") or [0.0],
+        )
+        with np.errstate(invalid="ignore", over="ignore"):
+            values = raw.astype(float)
+            for fill in filter(math.isfinite, set(fills)):
+                values[np.abs(values - fill) <= _FILL_TOLERANCE * abs(fill)] = np.nan
+            return np.asarray(values * scale + offset)
+
+
+class Store(ABC):
+    name: str
+    """The file's name, without its folder."""
+    variables: Mapping[str, Variable]
+    attrs: Mapping[str, Any]
+    remote: bool
+
+    def read(self, variables: Iterable[Variable], where: Where, judge: Judge) -> Values:
+        """Unpacked values by name. A dimension that ``where`` leaves out is read whole."""
+        cuts = {variable.name: variable.cut(where) for variable in variables}
+        if (size := sum(math.prod(shape_of(cut)) for cut in cuts.values())) > MOST_VALUES:
+            raise InputError(
+                f"its {', '.join(cuts)} hold {size:,} values, too many to read. Cut out a region."
+            )
+
+        def unpacked(raw: Values) -> tuple[Values, bool]:
+            values = {name: self.variables[name].unpack(raw[name]) for name in cuts}
+            return values, judge(values)
+
+        return self._read(cuts, unpacked)
+
+    @abstractmethod
+    def _read(
+        self,
+        cuts: Mapping[str, tuple[slice, ...]],
+        unpacked: Callable[[Values], tuple[Values, bool]],
+    ) -> Values:
+        """Fetch the stored values, pass them to ``unpacked``, and deal with any damage."""
+
+    def identify(self, times: Values) -> None:  # noqa: B027 (a file on disk needs no identity)
+        """Tell the store which run it holds, so that it mistakes no other for it."""
+
+
+def shape_of(cut: tuple[slice, ...]) -> tuple[int, ...]:
+    return tuple(part.stop - part.start for part in cut)

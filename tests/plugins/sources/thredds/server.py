@@ -1,0 +1,162 @@
+"""A THREDDS-like server on loopback. pydap encodes the data; faults and a log are added here."""
+
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import quote, unquote
+
+import netCDF4
+import numpy as np
+from pydap.handlers.lib import BaseHandler
+from pydap.model import BaseType, DatasetType, GridType
+from pydap.wsgi.app import DapServer
+from webob import Request
+
+CATALOGUE = """<?xml version="1.0" encoding="UTF-8"?>
+<catalog xmlns="http://www.unidata.ucar.edu/namespaces/thredds/InvCatalog/v1.0"
+         xmlns:xlink="http://www.w3.org/1999/xlink">
+  <service name="all" serviceType="Compound" base="">
+    <service name="http" serviceType="HTTPServer" base="/thredds/fileServer/"/>
+    <service name="dap" serviceType="OPENDAP" base="{base}/thredds/dodsC/"/>
+  </service>
+  <dataset name="folder">
+    <metadata inherited="true"><serviceName>all</serviceName></metadata>
+    {items}
+  </dataset>
+</catalog>"""
+
+
+@dataclass
+class Asked:
+    target: str
+    """Path and query, unquoted."""
+    raw: str
+    headers: dict
+    size: int = 0
+
+
+@cache
+def _handler(path, version, grids):
+    """pydap's own netCDF handler fails on scalars and subsets, so the arrays are held in memory."""
+    with netCDF4.Dataset(path) as file:
+        file.set_auto_maskandscale(False)
+        served = DatasetType("served", attributes={"NC_GLOBAL": file.__dict__})
+
+        def array(name):
+            one = file[name]
+            return BaseType(
+                name, np.asarray(one[...]), dims=one.dimensions, attributes=one.__dict__
+            )
+
+        numeric = [name for name, one in file.variables.items() if np.dtype(one.dtype).kind in "fi"]
+        for name in numeric:
+            dims = file[name].dimensions
+            if grids and len(dims) > 1 and all(dim in numeric for dim in dims):
+                grid = GridType(name, attributes=file[name].__dict__)
+                for member in (name, *dims):
+                    grid[member] = array(member)
+                served[name] = grid
+            else:
+                served[name] = array(name)
+    return BaseHandler(served)
+
+
+class Server(ThreadingHTTPServer):
+    """Under /thredds/ it is laid out as THREDDS is; elsewhere the catalogues are pydap's own."""
+
+    def __init__(self, root):
+        super().__init__(("127.0.0.1", 0), _Exchange)
+        self.root, self.url = root, f"http://127.0.0.1:{self.server_port}"
+        self.log, self.pages, self.faults = [], {}, []
+        self.serving, self.overlaps, self.closing = threading.Lock(), 0, threading.Event()
+        threading.Thread(target=self.serve_forever, args=(0.005,), daemon=True).start()
+
+    def stop(self):
+        self.closing.set()
+        self.shutdown()
+        self.server_close()
+
+    def catalogue(self, folder=""):
+        return f"{self.url}/thredds/catalog/{folder}/catalog.xml".replace("catalog//", "catalog/")
+
+    def dataset(self, path):
+        return f"{self.url}/thredds/dodsC/{path.relative_to(self.root).as_posix()}"
+
+    def fail(self, fault, on="", times=10**6):
+        """Answer requests that hold ``on`` with a status, a named fault, or an altered body."""
+        self.faults += [[fault, on, times]]
+
+    def asked(self, word):
+        return [one.target for one in self.log if word in one.target]
+
+    def reply(self, raw):
+        path = unquote(raw.partition("?")[0])
+        if path in self.pages:
+            return 200, self.pages[path]
+        local = path.removeprefix("/thredds/catalog").removeprefix("/thredds/dodsC").lstrip("/")
+        file = self.root / local
+        if file.name == "catalog.xml" and file.parent.is_dir():
+            if not path.startswith("/thredds/"):
+                request = Request.blank(raw, base_url=self.url)
+                return 200, request.get_response(DapServer(self.root)).body
+            items = "\n".join(map(self._item, sorted(file.parent.iterdir())))
+            return 200, CATALOGUE.format(base="", items=items).encode()
+        if file.suffix in (".dds", ".das", ".dods") and (data := file.with_suffix("")).is_file():
+            handler = _handler(data, data.stat().st_mtime_ns, path.startswith("/thredds/"))
+            response = Request.blank(raw).get_response(handler)
+            return response.status_code, b"".join(response.app_iter)
+        return 404, b"Not found"
+
+    def _item(self, path):
+        if path.is_dir():
+            return f'<catalogRef xlink:href="{quote(path.name)}/catalog.xml" xlink:title="{path.name}"/>'
+        place = path.relative_to(self.root).as_posix()
+        return f'<dataset name="{path.name}" ID="{place}" urlPath="{place}"/>'
+
+
+class _Exchange(BaseHTTPRequestHandler):
+    def log_message(self, *_):
+        """Requests go to the server's own log."""
+
+    def do_GET(self):
+        server, asked = self.server, Asked(unquote(self.path), self.path, dict(self.headers))
+        server.log.append(asked)
+        server.overlaps += server.serving.locked()
+        with server.serving:
+            status, body = server.reply(self.path)
+        fault = None
+        if rule := next((r for r in server.faults if r[1] in asked.target and r[2] > 0), None):
+            fault, rule[2] = rule[0], rule[2] - 1
+        if fault == "stall":
+            server.closing.wait()
+            return
+        if isinstance(fault, int):
+            status, body = fault, b"Sorry"
+        elif callable(fault):
+            body = fault(body)
+        elif fault == "short":  # with a Content-Length to match
+            body = body[: len(body) * 3 // 4]
+        asked.size = len(body)
+        with suppress(OSError):
+            self._send(status, body, fault)
+
+    def _send(self, status, body, fault):
+        moved = isinstance(fault, str) and "/" in fault
+        self.send_response(302 if moved else status)
+        if moved:
+            self.send_header("Location", fault)
+        self.send_header("Content-Type", "application/octet-stream")
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        if fault == "trickle":
+            for start in range(len(body)):
+                self.wfile.write(body[start : start + 1])
+                if self.server.closing.wait(0.05):
+                    return
+        elif fault in ("cut", "stall half-way"):
+            self.wfile.write(body[: len(body) * 3 // 4])
+            self.server.closing.wait(None if fault != "cut" else 0)
+        else:
+            self.wfile.write(body)
