@@ -7,16 +7,32 @@ import xarray as xr
 
 from seastate_core._private.context import Context
 from seastate_core._private.learning.evidence import Evidence
+from seastate_core._private.learning.fit import Fit, SpectrumFit
 from seastate_core._private.learning.gather import gather_evidence
 from seastate_core._private.learning.options import LearningOptions
 from seastate_core.conventions import Array
 from seastate_core.rao import rao_dataset
 from seastate_core.results import iso_times
 
-__all__ = ["Evidence", "LearningOptions", "gather_evidence", "learned_rao", "undirected_rao"]
+__all__ = [
+    "Evidence",
+    "Fit",
+    "LearningOptions",
+    "SpectrumFit",
+    "gather_evidence",
+    "learned_rao",
+    "resonator",
+    "undirected_rao",
+]
 
 _NINETY_PER_CENT = 1.645  # standard deviations on either side
 _WIDEST_BAND = 10.0  # as a factor on the amplitude
+
+
+def resonator(freq: Array, natural: float, damping: float) -> Array:
+    """The motion of a mass on a spring over its static one. ``damping`` is a share of critical."""
+    ratio = freq / natural
+    return 1 / (1 - ratio**2 + 2j * damping * ratio)
 
 
 def learned_rao(
@@ -94,9 +110,9 @@ def undirected_rao(values: Array, freq: Array, evidence: Evidence, context: Cont
     context.note("It does not tell wave directions apart, and is the same for every beta.")
     if directional := [dof for dof in evidence.dofs if dof != "heave"]:
         context.warn(
-            f"its {', '.join(directional)} holds only for the relative wave direction that it was "
-            "learned in, and may be far too low for another. For other headings use "
-            "--rao tuned:BASE, or --rao ratio with directional waves met on varied headings."
+            f"its values of {' and '.join(directional)} hold only for the relative wave direction "
+            "that they were learned in, and may be far too low for another. For other headings "
+            "use --rao tuned:BASE, or --rao ratio with directional waves met on varied headings."
         )
     values = np.repeat(values[..., None], len(beta), axis=-1).astype(complex)
     return rao_dataset(values, evidence.dofs, freq, beta, has_phase=int(phased))

@@ -51,6 +51,10 @@ class Evidence:
         waves = waves * self.usable
         return waves / np.maximum(self.floor * waves.max(axis=-1, keepdims=True), 1e-300)
 
+    def supported(self, dof: str) -> Array:
+        """Over freq: whether the waves that this motion was measured in had energy there."""
+        return self.energy(self.pooled(self.waves, dof)) >= 1
+
     def scatter(
         self,
         measured: Array,

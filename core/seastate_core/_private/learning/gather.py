@@ -101,7 +101,7 @@ def gather_evidence(
         attrs=_place(motion, dofs, context),
     )
     for dof in dofs:
-        if (evidence.energy(evidence.pooled(evidence.waves, dof)) >= 1).sum() < _FEWEST_FREQUENCIES:
+        if evidence.supported(dof).sum() < _FEWEST_FREQUENCIES:
             raise InputError(
                 f"the waves have energy at too few of the frequencies that {source} resolves. Give "
                 f"an irregular sea, or lower --set {context.role}.floor=SHARE."

@@ -34,7 +34,7 @@ class LearningOptions(PairingOptions):
         "Default: 0.001 for an elevation, 0.005 for spectra, and 0.02 for Hs and Tp.",
     )
     segment: Duration = Field(
-        timedelta(seconds=300),
+        timedelta(seconds=200),
         description="Length of a Welch segment. A longer one gives a finer and noisier spectrum.",
     )
 

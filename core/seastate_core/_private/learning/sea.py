@@ -66,21 +66,26 @@ class Sea:
         table = np.broadcast_to(shares, (len(self.freq), *shares.shape))
         return self._directional.response(table) @ self.blur
 
-    def motion(self, rao: xr.Dataset, dof: str) -> Array:
+    def motion(self, rao: xr.Dataset, dof: str, beta: float | None = None) -> Array:
         """The spectra that an RAO at rest predicts, over (window, direction tried, fine freq).
 
-        A directed sea is tried from its own direction alone, and any other from all round.
+        A directed sea is tried from its own direction alone, and any other from ``beta``, or else
+        from all round.
         """
-        covered = covers(rao, self.beta)
+        lacking = ~covers(rao, self.beta)
         power = power_table(mirror(rao), Response(dof, dof), self._grid, self.beta)[0]
-        if self._directional is None and covered.all():
-            tried = self.beta[self.beta <= 180.0]
+        if self._directional is not None:
+            outside = self._directional.share(lacking)
+            spectra = self._directional.response(power[:, None])
+        else:
+            tried = self.beta[self.beta <= 180.0] if beta is None else np.array([beta])
             shares = cos2s(self.beta, tried, self._spread[:, None]) * _TRIED_STEP
-            return np.maximum(shares @ power.T, 0.0) * self.density[:, None]
-        if self._directional is None or (self._directional.share(~covered) > MOST_OUTSIDE).any():
-            listed = ", ".join(f"{beta:g}" for beta in rao["beta"].values)
+            outside = shares @ lacking
+            spectra = np.maximum(shares @ power.T, 0.0) * self.density[:, None]
+        if (outside > MOST_OUTSIDE).any():
+            listed = ", ".join(f"{one:g}" for one in rao["beta"].values)
             raise InputError(
                 f"{rao.attrs.get('source', 'the RAO')} has only the headings beta = {listed}, and "
                 "the waves may come from others. Compute the RAO for 0 to 180°."
             )
-        return self._directional.response(power[:, None])
+        return spectra

@@ -1,0 +1,110 @@
+"""The factor on one motion's amplitude: a moved and re-damped resonance, times a smooth gain.
+
+A motion is the waves' force over the hull's impedance. Loading changes the impedance, which is the
+same from every direction, so one factor over frequency corrects all headings, seen or not.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seastate_core.conventions import Array
+from seastate_core.learning import Evidence, Fit, SpectrumFit, resonator
+from seastate_plugins.raos.tuned.resonance import Resonance
+
+# Prior standard deviations of logarithms: how far a design RAO tends to be from the vessel.
+_SHIFT, _DAMPING, _GAIN, _RIPPLE = 0.15, 0.6, 0.2, 0.06
+_GUESSED = 0.3  # of the last two, where directions are guessed
+_RIPPLE_WIDTH = 0.2  # in log frequency
+_FULL_TRUST = 3.0  # times the floor of wave energy
+_DIRECTION_ERROR = 0.04  # of the amplitude: the part of a change that differs between headings
+_CONVINCING = 9.0  # of chi-square, that the correction must gain after paying for its prior
+
+
+class Correction:
+    """The parameters are logarithms: of the factors on the natural frequency and on the damping, of
+    the gain, and of the gain's ripples along the frequencies."""
+
+    def __init__(
+        self,
+        evidence: Evidence,
+        dof: str,
+        resonance: Resonance | None,
+        covered: Array,
+        guessed: bool,
+    ) -> None:
+        self.dof, self.resonance, self._freq = dof, resonance, evidence.freq
+        self._energy = evidence.energy(evidence.pooled(evidence.waves, dof))
+        self.span = self._freq[np.flatnonzero(self._energy >= 1)[[0, -1]]]
+        self.covered = (self._freq >= covered[0]) & (self._freq <= covered[1])
+        low, high = np.log(self.span)
+        self._centres = np.arange(low, high + _RIPPLE_WIDTH, _RIPPLE_WIDTH)
+        self.guessed = guessed
+        """Whether the waves' directions are, so that a difference in level is more likely theirs."""
+        gains = np.array([_GAIN, *[_RIPPLE] * len(self._centres)]) * (_GUESSED if guessed else 1)
+        self.prior = np.array([_SHIFT, _DAMPING, *gains])
+
+    def trust(self, freq: Array) -> Array:
+        """0 where the sea held no energy, rising to 1."""
+        energy = np.interp(freq, self._freq, self._energy, left=0.0, right=0.0)
+        return np.log(np.clip(energy, 1.0, _FULL_TRUST)) / np.log(_FULL_TRUST)
+
+    def moved(self, parameters: Array) -> Resonance | None:
+        shift, damping = np.exp(np.clip(parameters[:2], -5, 5))
+        return self.resonance and (self.resonance[0] * shift, self.resonance[1] * damping)
+
+    def smooth(self, parameters: Array, freq: Array) -> Array:
+        ripples = np.exp(-(((np.log(freq)[:, None] - self._centres) / _RIPPLE_WIDTH) ** 2) / 2)
+        return parameters[2] + ripples @ parameters[3:]
+
+    def log_gain(self, parameters: Array, freq: Array) -> Array:
+        log = self.smooth(parameters, freq)
+        if self.resonance and (moved := self.moved(parameters)):
+            log = log + np.log(np.abs(resonator(freq, *moved) / resonator(freq, *self.resonance)))
+        return log * self.trust(freq)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    correction: Correction
+    fit: Fit
+    used: bool
+    """False where the base is as good, and is kept."""
+    mean_gain: float
+    """The smooth gain, averaged over the motion's spectrum."""
+
+    @property
+    def parameters(self) -> Array:
+        return self.fit.parameters * self.used
+
+    @property
+    def resonance(self) -> Resonance | None:
+        return self.correction.moved(self.parameters)
+
+    def gain(self, freq: Array) -> Array:
+        return np.exp(self.correction.log_gain(self.parameters, freq))
+
+    def deviation(self, freq: Array) -> Array:
+        """That of the log amplitude. A correction that is not used is part of it."""
+        own = self.fit.deviation(lambda parameters: self.correction.log_gain(parameters, freq))
+        unused = self.correction.log_gain(self.fit.parameters - self.parameters, freq)
+        return np.sqrt(own**2 + unused**2 + _DIRECTION_ERROR**2)
+
+
+def tune(correction: Correction, evidence: Evidence, predicted: Array, always: bool) -> Tuning:
+    """``predicted`` is the base's motion, over (window, fine freq)."""
+    freq, prior = evidence.sea.freq, correction.prior
+    problem = SpectrumFit(
+        evidence, correction.dof, predicted, correction.covered, correction.guessed
+    )
+    # A narrow resonance that has moved by more than its width is not found from where it was.
+    shifts = np.linspace(-2.5, 2.5, 31) * _SHIFT if correction.resonance else np.zeros(1)
+    starts = np.pad(shifts[:, None], ((0, 0), (0, len(prior) - 1)))
+    fit = problem.solve(lambda each: correction.log_gain(each, freq), starts, 0 * prior, prior)
+    used = always or problem.cost(0 * freq) - fit.cost > _CONVINCING
+
+    spectrum = (
+        evidence.pooled(predicted, correction.dof) * np.gradient(freq) * correction.trust(freq)
+    )
+    gain = np.exp(np.average(correction.smooth(fit.parameters * used, freq), weights=spectrum))
+    return Tuning(correction, fit, used, float(gain))
