@@ -3,7 +3,7 @@
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import quote, unquote
 
@@ -38,9 +38,16 @@ class Asked:
 
 
 @cache
-def _handler(path, version, grids):
+def _encoded(content, grids, request):
+    """Cached by the file's content, because pydap is slow and many tests serve the same run."""
+    response = Request.blank(request).get_response(_handler(content, grids))
+    return response.status_code, b"".join(response.app_iter)
+
+
+@lru_cache(8)
+def _handler(content, grids):
     """pydap's own netCDF handler fails on scalars and subsets, so the arrays are held in memory."""
-    with netCDF4.Dataset(path) as file:
+    with netCDF4.Dataset("served", memory=content + bytes(2**16)) as file:
         file.set_auto_maskandscale(False)
         served = DatasetType("served", attributes={"NC_GLOBAL": file.__dict__})
 
@@ -104,9 +111,8 @@ class Server(ThreadingHTTPServer):
             items = "\n".join(map(self._item, sorted(file.parent.iterdir())))
             return 200, CATALOGUE.format(base="", items=items).encode()
         if file.suffix in (".dds", ".das", ".dods") and (data := file.with_suffix("")).is_file():
-            handler = _handler(data, data.stat().st_mtime_ns, path.startswith("/thredds/"))
-            response = Request.blank(raw).get_response(handler)
-            return response.status_code, b"".join(response.app_iter)
+            request = f"/served{file.suffix}?{raw.partition('?')[2]}"
+            return _encoded(data.read_bytes(), path.startswith("/thredds/"), request)
         return 404, b"Not found"
 
     def _item(self, path):
