@@ -1,25 +1,25 @@
-"""Logs of NMEA sentences."""
+"""Logs of NMEA sentences, and of the motion sensors that send them.
 
-import re
+``sentences`` gives the verified sentences of any log. A reader of motion describes its telegrams
+(``Telegram``, read through ``Fields``) to a ``LogDecoder``, or subclasses ``Decoder`` for a format
+that is not sentences. Either way it gets the same handling of clocks, dates, status and signs,
+with the keys in ``LogOptions``.
+"""
 
-import numpy as np
+from seastate_core._private.nmea.decoder import Decoder, join
+from seastate_core._private.nmea.fields import Fields
+from seastate_core._private.nmea.log import LogDecoder
+from seastate_core._private.nmea.options import LogOptions
+from seastate_core._private.nmea.scan import sentences
+from seastate_core._private.nmea.telegrams import Telegram, maker
 
-from seastate_core.text import decode
-
-__all__ = ["sentences"]
-
-
-def sentences(data: bytes) -> tuple[list[str], int]:
-    """The sentences of a log whose checksum is right, and the number of damaged ones.
-
-    Each is the text between ``$`` and ``*``, of any length, as in ``HEHDT,84.44,T``. Logger
-    prefixes and other lines are passed over; any encoding and line end will do.
-    """
-    good, bad = [], 0
-    for body, stated in re.findall(r"\$([^$*\n]*)(?:\*([0-9A-Fa-f]{2}))?", decode(data)):
-        codes = np.frombuffer(body.encode(), np.uint8)
-        if body and stated and np.bitwise_xor.reduce(codes) == int(stated, 16):
-            good.append(body)
-        else:
-            bad += 1
-    return good, bad
+__all__ = [
+    "Decoder",
+    "Fields",
+    "LogDecoder",
+    "LogOptions",
+    "Telegram",
+    "join",
+    "maker",
+    "sentences",
+]

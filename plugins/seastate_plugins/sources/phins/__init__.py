@@ -1,0 +1,63 @@
+"""Motion from iXblue (Exail) sensors: their text protocols, STDBIN, and Delph INS exports."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Literal
+
+import xarray as xr
+from pydantic import Field
+
+from seastate_core import Context, Location, Source, hookimpl
+from seastate_core.nmea import Decoder, LogDecoder, LogOptions, join, maker
+from seastate_plugins.sources.phins.delph import DelphDecoder, is_delph
+from seastate_plugins.sources.phins.stdbin import StdbinDecoder, is_stdbin
+from seastate_plugins.sources.phins.telegrams import telegrams
+
+
+class PhinsOptions(LogOptions):
+    telegram: Literal["phins", "phoct", "octans", "phtrh", "pashr"] | None = Field(
+        None,
+        description="Which to read, where the log has several. Default: one that has heave, and "
+        "of those the first of phins, phoct, octans, phtrh and pashr.",
+    )
+    phinf: Literal["ins", "octans"] | None = Field(
+        None,
+        description="Whose table of status bits $PHINF follows. "
+        "Default: an INS's if it ever shows navigation or fine alignment.",
+    )
+
+
+def decoder(head: bytes, options: PhinsOptions, context: Context, name: str = "") -> Decoder:
+    """The decoder for a log that starts with ``head``, which is then still to be fed to it."""
+    if is_delph(head):
+        return DelphDecoder(options, context, name)
+    if is_stdbin(head) and not options.telegram:
+        return StdbinDecoder(options, context, name)
+    known = partial(telegrams, phinf=options.phinf, role=context.role)
+    return LogDecoder(known, options.telegram, options, context, name)
+
+
+def blocks(location: Location, options: PhinsOptions, context: Context) -> Iterator[xr.Dataset]:
+    return decoder(location.head, options, context, location.path.name).blocks(location)
+
+
+def read(location: Location, options: PhinsOptions, context: Context) -> xr.Dataset:
+    return join(blocks(location, options, context), context)
+
+
+def recognises(location: Location) -> bool:
+    if whose := maker(location.head):
+        return whose == "ixblue"
+    return is_delph(location.head) or is_stdbin(location.head)
+
+
+@hookimpl
+def seastate_sources() -> Source:
+    return Source(
+        name="phins",
+        role="motion",
+        summary="Logs of iXblue's PHINS, Hydrins and Octans: text protocols, STDBIN, Delph exports.",
+        options=PhinsOptions,
+        recognises=recognises,
+        read=read,
+    )

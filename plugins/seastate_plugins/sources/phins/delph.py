@@ -1,0 +1,125 @@
+"""Text exports of Delph INS: comment lines, the last of which names the columns, and then rows."""
+
+import codecs
+import re
+
+import numpy as np
+import pandas as pd
+
+from seastate_core import Context, InputError
+from seastate_core.conventions import Array
+from seastate_core.nmea import Decoder, LogOptions
+from seastate_core.text import decode, wide_encoding
+
+_NUMBERS = {
+    **{name: name for name in ("roll", "pitch", "heave", "surge", "sway", "heading")},
+    **{name: name for name in ("latitude", "longitude", "altitude")},
+    "ellipsoidheight": "altitude",
+}
+_ANGLES = ("roll", "pitch", "heading", "latitude", "longitude")
+# What a column's comment may say of its positive sense.
+_SENSES = {
+    "heave": {"up": r"up", "down": r"down"},
+    "pitch": {"bow-up": r"(bow|nose).{0,9}up", "bow-down": r"(bow|nose).{0,9}down"},
+    "roll": {
+        "port-up": r"(port|left).{0,9}up|(starboard|right).{0,9}down",
+        "port-down": r"(port|left).{0,9}down|(starboard|right).{0,9}up",
+    },
+}
+_LONGEST_LINE = 65536
+
+
+def is_delph(head: bytes) -> bool:
+    return bool(re.search(r'(?im)^[ \t"]*#\s*DELPH INS\b', decode(head[:2048])))
+
+
+class DelphDecoder(Decoder):
+    title = "a Delph INS export"
+
+    def __init__(self, options: LogOptions, context: Context, name: str = "") -> None:
+        super().__init__(options, context, name)
+        self._text: codecs.IncrementalDecoder | None = None
+        self._pending = ""
+        self._comments: dict[str, str] = {}
+        self._names: list[str] = []
+        self._separator: str | None = None
+        self._date_format = ""
+        self._decimals, self._count = 0, 0
+
+    def parse(self, data: bytes, last: bool) -> dict[str, Array]:
+        self._text = self._text or codecs.getincrementaldecoder(wide_encoding(data) or "latin-1")(
+            "replace"
+        )
+        text = self._pending + self._text.decode(data, last).replace("\r", "\n").replace('"', "")
+        *lines, self._pending = text.split("\n")
+        self._pending = self._pending[:_LONGEST_LINE]
+        cells = []
+        for line in [*lines, self._pending] if last else lines:
+            line = line.strip(" \0\x1a\ufeff\xef\xbb\xbf")
+            if line[:1].isdigit() and self._names:
+                cells.append(self._cells(line))
+            elif not self._names:
+                self._read_header(line.lower())
+        self._count += len(cells)
+        if last and not self._count:
+            lacks = (
+                "no rows" if self._names else "no line that names the columns time, roll and pitch"
+            )
+            raise InputError(f"it is a Delph INS export with {lacks}. Export it again with them.")
+        if not cells:
+            return {}
+        return self._columns(pd.DataFrame(cells, columns=self._names, dtype=object))
+
+    def _read_header(self, line: str) -> None:
+        line = line.lstrip("# \t")
+        if comment := re.fullmatch(r"(\w+)\s*:(.*)", line):
+            self._comments[comment[1]] = comment[2]
+            return
+        separator = next((mark for mark in "\t;," if mark in line), None)
+        names = [name.strip() for name in line.rstrip("\t;, ").split(separator)]
+        if not {"time", "roll", "pitch"} <= set(names):
+            return
+        if len(set(names)) < len(names):
+            raise InputError("it names a column twice. Export it again with each once.")
+        self._names, self._separator = names, separator
+        stated = re.search(r"(yyyy|mm|dd)\W(mm|dd)\W(yyyy|dd)", self._comments.get("date", ""))
+        order = stated.groups() if stated and len({*stated.groups()}) == 3 else ("yyyy", "mm", "dd")
+        if self.options.day_first is not None:
+            order = ("dd", "mm", "yyyy") if self.options.day_first else ("mm", "dd", "yyyy")
+        self._date_format = "/".join({"yyyy": "%Y", "mm": "%m", "dd": "%d"}[part] for part in order)
+        for motion, senses in _SENSES.items():
+            said = self._comments.get(motion, "").partition("positive")[2].partition("negative")[0]
+            if len(found := [one for one, words in senses.items() if re.search(words, said)]) == 1:
+                setattr(self, motion, found[0])
+            elif motion != "heave":
+                self.unconfirmed += (motion,)
+
+    def _cells(self, line: str) -> list[str]:
+        """A row's cells, or empty ones if it is cut or joined to another."""
+        cells, width = line.split(self._separator), len(self._names)
+        if len(cells) < width or any(cell.strip() for cell in cells[width:]):
+            return [""] * width
+        # Only its lost decimals show that the last cell is cut.
+        decimals = len(cells[width - 1].strip().replace(",", ".").partition(".")[2])
+        cut = line == self._pending.strip() and decimals < self._decimals
+        self._decimals = decimals
+        return [""] * width if cut else cells[:width]
+
+    def _columns(self, table: pd.DataFrame) -> dict[str, Array]:
+        rows = {}
+        for name in table.columns.intersection(list(_NUMBERS)):
+            text = table[name] if self._separator == "," else table[name].str.replace(",", ".")
+            values = pd.to_numeric(text, errors="coerce").to_numpy(float)
+            radians = name in _ANGLES and "radian" in self._comments.get(name, "")
+            values = np.where(np.abs(values) < 1e12, values, np.nan)
+            rows[_NUMBERS[name]] = np.degrees(values) if radians else values
+        clock = table["time"].str.extract(
+            r"^\s*([01]?\d|2[0-3]):([0-5]\d):([0-5]\d(?:[.,]\d+)?)\s*$"
+        )
+        seconds = clock.replace(",", ".", regex=True).astype(float).to_numpy() @ [3600.0, 60.0, 1.0]
+        rows["time_of_day"] = np.round(seconds * 1e6)
+        if "date" in table:
+            text = table["date"].str.strip().str.replace(r"[-.]", "/", regex=True)
+            date = pd.to_datetime(text, format=self._date_format, errors="coerce").dt
+            rows |= {part: getattr(date, part).to_numpy(float) for part in ("year", "month", "day")}
+        return rows
