@@ -1,13 +1,15 @@
 """Speed of `bayesian` and `whittle`, against one solve of the `bayesian` problem by SciPy's nnls."""
 
 import warnings
+from collections.abc import Callable
 from functools import partial
 from unittest.mock import patch
 
 import numpy as np
+from scipy.linalg import solve_triangular
 from scipy.optimize import nnls
 
-from benchmarks._cases import Case, all_round
+from benchmarks._cases import all_round
 from benchmarks._measure import cpu_seconds, figure
 from seastate_core import SeastateWarning
 from seastate_core.conventions import DOFS
@@ -32,18 +34,19 @@ def stacked(problem: Problem, u: Weights) -> tuple[np.ndarray, np.ndarray]:
     return matrix, np.pad(problem.measured.ravel(), (0, len(matrix) - bands * equations))
 
 
-def problems(case: Case) -> list[Problem]:
-    """The very problems that `bayesian` solves for this record."""
+def problems(run: Callable[..., object]) -> list[Problem]:
+    """The very problems that `bayesian` solves in this run."""
     with patch.object(Problem, "solve", autospec=True, side_effect=Problem.solve) as solve:
-        case.run("bayesian", set=FIXED_KEYS)
+        run(estimator="bayesian", set=FIXED_KEYS)
     return [call.args[0] for call in solve.call_args_list]
 
 
 def nnls_seconds(problem: Problem) -> float:
-    """Without the ridge's rows, which would only slow it: they change nothing that matters."""
+    """In the form that suits nnls best: reduced to a square triangle, which is not timed."""
     matrix, right = stacked(problem, FIXED)
-    needed = np.abs(matrix).max(axis=1) > 2 * np.sqrt(RIDGE)
-    return cpu_seconds(partial(nnls, matrix[needed], right[needed], maxiter=100_000), 1)
+    lower = np.linalg.cholesky(matrix.T @ matrix)
+    reduced = solve_triangular(lower, matrix.T @ right, lower=True)
+    return cpu_seconds(partial(nnls, lower.T.copy(), reduced, maxiter=100_000), 1)
 
 
 def main() -> None:
@@ -53,7 +56,7 @@ def main() -> None:
         "VLCC, all six motions": all_round("vlcc-mid", 0, WINDOWS, (8.0, 15.0), dofs=DOFS),
     }
     for name, case in cases.items():
-        sample = problems(case)[1::4]
+        sample = problems(case.run)[1::4]
         bands, _, directions = sample[0].model.shape
         print(f"Simulated {name}; {bands} bands by {directions} directions:")
         theirs = float(np.mean([nnls_seconds(problem) for problem in sample]))

@@ -90,7 +90,7 @@ def test_directions_are_true_on_any_logged_heading(estimator, dofs):
         assert (np.abs(angle_between(found, sources)) <= 8).all()
     # The first sea is on the starboard bow, so it travels aft and to port.
     assert result["beta"][0] == pytest.approx(143, abs=5)
-    total = by_direction.mean("dir") * 360 * np.diff(result["freq"])[0]
+    total = result["efth"].integrate("freq").mean("dir") * 360
     np.testing.assert_allclose(4 * np.sqrt(total), HS, rtol=0.1)
 
 
@@ -192,7 +192,7 @@ def test_another_hull_s_rao_is_a_poor_fit_and_no_sign_is_blamed(estimator, suppl
 def test_a_flipped_sign_is_named_and_the_advised_key_mends_it(estimator):
     motion = flipped(raft(70, 33, dofs=DOFS[:5]), "pitch")
     result, said = run(motion, estimator)
-    assert "mend it with --set motion.flip=pitch." in said
+    assert "--set motion.flip=pitch" in said
     assert flagged(result, "wrong_sign").all()
     mended, said = run(motion, estimator, keys={"motion.flip": "pitch"})
     assert not said

@@ -12,8 +12,8 @@ FAINT = 0.1
 _BAND = 0.015  # Hz: enough bins to steady a half hour's cross-spectra
 _DETUNING = 0.1  # how far off, as a share, a natural period may be with an ordinary change of load
 _ROLL_TRUST = 0.8  # at any frequency, roll goes with a GM and a damping that are seldom well known
-_MODEL_ERROR = 0.37  # the most that an inexact RAO takes from the fit
-_CHANCE = 0.6  # over the root of the number of averages: what the waves' randomness takes
+_MODEL_ERROR = 0.35  # the most that an inexact RAO takes from the fit
+_CHANCE = 0.8  # over the root of the number of averages: what the waves' randomness takes
 _JUDGES = ("heave", "pitch", "sway", "surge", "yaw", "roll")  # the steadiest guide to the sea first
 
 

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,7 +8,7 @@ from scipy.optimize import nnls
 import seastate
 from benchmarks._cases import all_round, basin
 from benchmarks._seas import GUNNERUS, SENSOR_NOISE, barge, in_turn, model_sea
-from benchmarks.sea_state_speed import FIXED, FIXED_KEYS, stacked
+from benchmarks.sea_state_speed import FIXED, FIXED_KEYS, problems, stacked
 from seastate_core import JobError, SeastateWarning
 from seastate_core.conventions import angle_between, circular_mean
 from seastate_core.simulate import simulate_motion
@@ -14,7 +16,7 @@ from seastate_plugins.estimators.bayesian import banded
 from seastate_plugins.estimators.bayesian.problem import Problem, Weights
 from seastate_plugins.estimators.bayesian.search import choose_weights
 
-WEIGHTS = [FIXED, Weights(0.001, 0.001, 0.0), Weights(30.0, 0.01, 1.0), Weights(0.01, 30.0, 0.01)]
+WEIGHTS = [FIXED, Weights(0.3, 0.1, 0.0), Weights(30.0, 0.01, 1.0), Weights(0.01, 30.0, 0.01)]
 
 
 def small_problem(seed, bands=9, equations=4, directions=12):
@@ -63,13 +65,25 @@ def run(motion, rao, keys=FIXED_KEYS):
     return seastate.run(motion=motion, rao=rao, estimator="bayesian", set=keys)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_the_solver_agrees_with_scipy_nnls_from_any_start(seed):
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("without", ["_MOST_STEPS", "_MOST_EXCHANGES"])
+def test_each_of_the_solver_s_methods_agrees_with_scipy_nnls(seed, without, monkeypatch):
+    monkeypatch.setattr(banded, without, 0)
     problem = small_problem(seed)
     for u in WEIGHTS:
         expected = nnls(*stacked(problem, u), maxiter=10_000)[0]
         assert (expected == 0).any() or u.u1 > 1 or u.u2 > 1
         np.testing.assert_allclose(problem.solve(u).ravel(), expected, atol=1e-5 * expected.max())
+
+
+def test_a_hull_s_barely_smoothed_problem_is_solved_as_well_as_by_scipy_nnls(hull, record):
+    job = {"motion": record.isel(time=slice(3600)), "rao": hull}
+    (whole,) = problems(partial(seastate.run, **job))
+    problem = Problem(whole.model[10:22], whole.measured[10:22], whole.outer[10:22])
+    u = Weights(0.001, 0.001, 0.0)
+    matrix, right = stacked(problem, u)
+    misfit = np.linalg.norm(matrix @ problem.solve(u).ravel() - right)
+    assert misfit == pytest.approx(nnls(matrix, right, maxiter=100_000)[1], rel=1e-6)
 
 
 def test_no_motion_gives_no_waves():
@@ -136,6 +150,7 @@ def test_motions_that_cannot_tell_mirror_images_apart_give_no_direction(hull, re
 
 def test_a_window_where_the_solver_fails_keeps_its_row(hull, record, monkeypatch):
     monkeypatch.setattr(banded, "_MOST_EXCHANGES", 1)
+    monkeypatch.setattr(banded, "_MOST_STEPS", 1)
     with pytest.warns(SeastateWarning, match="failed in 3 windows"):
         result = run(record, hull)
     assert result["flag"].values.tolist() == ["failed"] * 3
@@ -150,14 +165,13 @@ def test_roll_is_left_out_where_sway_is_logged():
     np.testing.assert_array_equal(result["efth"], spoilt["efth"])
 
 
-@pytest.mark.filterwarnings("ignore:.*poor_fit")
 def test_the_vlcc_in_the_basin_conditions_meets_the_targets(data):
-    case = basin(seed=7, minutes=60, rate=1.0)
+    case = basin(seed=7, rate=1.0)
     result = case.run("bayesian")
     errors = case.errors(result).abs()
     assert (errors.mean() < [8, 5, 10]).all()
     assert errors["dm"].max() < 45
-    assert not any("wrong_sign" in words for words in result["flag"].values)
+    assert (result["flag"] == "").all()
 
 
 def test_a_supply_vessel_with_the_wrong_loading_still_finds_the_sea(data):
@@ -171,5 +185,7 @@ def test_a_real_buoy_s_mooring_drift_is_not_taken_for_waves(data):
     own = pd.read_csv(data / "measured" / "waverider_reference.csv")
     result = run(data / "measured" / "waverider_motion.csv", "buoy")
     assert result["hs"].mean() == pytest.approx(own["hs"].mean(), rel=0.04)
-    off = angle_between(circular_mean(result["dpm"].values), circular_mean(own["peak_direction"].values))
+    off = angle_between(
+        circular_mean(result["dpm"].values), circular_mean(own["peak_direction"].values)
+    )
     assert abs(off) < 5

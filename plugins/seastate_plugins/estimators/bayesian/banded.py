@@ -7,8 +7,9 @@ import numpy as np
 
 from seastate_core.conventions import Array
 
-_MOST_EXCHANGES = 1000  # a solve from nothing takes about twenty
-_PATIENCE = 8  # exchanges of all wrong unknowns at once that may pass without progress
+_MOST_EXCHANGES = 40  # a solve from nothing takes 10 to 20
+_MOST_STEPS = 200  # of the interior-point method, which takes about 50
+_SHRINK = 0.15  # of the duality gap, that each of those steps aims for
 
 
 def log_determinant(band: Array) -> float:
@@ -20,37 +21,58 @@ def log_determinant(band: Array) -> float:
 def solve_non_negative(band: Array, right: Array, free: Array, tolerance: float) -> Array:
     """The x ≥ 0 at which x·H·x − 2·right·x is least. ``free`` is a guess of where x > 0.
 
-    This is block principal pivoting: solve for the free unknowns, bind those that come out negative
-    and free those that the gradient would raise. Exchanging them all at once can cycle, so when that
-    stalls only the last is exchanged, which cannot. An unknown may be negative by ``tolerance``
-    times the largest, and a gradient by that times the largest of ``right``.
+    This is an active-set method: solve for the free unknowns, bind all that come out negative, and
+    free all that the gradient would raise. An unknown may stay negative by ``tolerance`` times the
+    largest, and a gradient by that times the largest of ``right``.
 
     Raises:
-        numpy.linalg.LinAlgError: H is not positive definite, or the exchanges do not end.
+        numpy.linalg.LinAlgError: H is not positive definite, or no solution is reached.
     """
-    from scipy.linalg import solveh_banded
-    from scipy.linalg.blas import dsbmv
-
     free = free.copy()
-    fewest, patience = len(right) + 1, _PATIENCE
     slack = tolerance * np.abs(right).max()
     for _ in range(_MOST_EXCHANGES):
         x = np.zeros(len(right))
         if len(kept := np.flatnonzero(free)):
-            part = _rows_and_columns(band, kept).T
-            x[kept] = solveh_banded(
-                part, right[kept], overwrite_ab=True, lower=True, check_finite=False
-            )
-        gradient = dsbmv(band.shape[1] - 1, 1.0, band.T, x, lower=1) - right
-        wrong = np.flatnonzero(np.where(free, x < -tolerance * x.max(), gradient < -slack))
-        if not len(wrong):
+            x[kept] = _solve(_rows_and_columns(band, kept), right[kept])
+        wrong = np.where(free, x < -tolerance * x.max(), _times(band, x) - right < -slack)
+        if not wrong.any():
             return x
-        fewest, patience = (
-            min(fewest, len(wrong)),
-            (_PATIENCE if len(wrong) < fewest else patience - 1),
-        )
-        free[wrong if patience >= 0 else wrong[-1]] ^= True
-    raise np.linalg.LinAlgError("the active set does not settle")
+        free ^= wrong
+    return _interior_point(band, right, tolerance)
+
+
+def _interior_point(band: Array, right: Array, tolerance: float) -> Array:
+    """The same solution, where too little smoothing makes the exchanges go round in circles.
+
+    Newton's method keeps x and the gradient positive, and brings their products down together.
+    """
+    unbounded = _solve(band.copy(), right)
+    x, gradient = (np.full(len(right), np.abs(each).max()) for each in (unbounded, right))
+    enough = tolerance**2 * (right @ unbounded)
+    for _ in range(_MOST_STEPS):
+        if (gap := x @ gradient) <= enough:
+            return np.where(x * band[:, 0] > gradient, x, 0.0)
+        barrier = _SHRINK * gap / len(x) / x
+        stiffened = band.copy()
+        stiffened[:, 0] += gradient / x
+        step = _solve(stiffened, right - _times(band, x) + barrier)
+        change = barrier - gradient * (1 + step / x)
+        length = 1 / max(1.0, -1.01 * (step / x).min(), -1.01 * (change / gradient).min())
+        x, gradient = x + length * step, gradient + length * change
+    raise np.linalg.LinAlgError("the interior-point method does not converge")
+
+
+def _solve(band: Array, right: Array) -> Array:
+    """H⁻¹·right. The band is overwritten."""
+    from scipy.linalg import solveh_banded
+
+    return solveh_banded(band.T, right, overwrite_ab=True, lower=True, check_finite=False)
+
+
+def _times(band: Array, x: Array) -> Array:
+    from scipy.linalg.blas import dsbmv
+
+    return dsbmv(band.shape[1] - 1, 1.0, band.T, x, lower=1)
 
 
 def _rows_and_columns(band: Array, kept: Array) -> Array:

@@ -10,9 +10,8 @@ _BAND = 0.05  # of its frequency: the width of a band, unless one bin is wider
 _LONGEST_WAVE = 25.0  # s
 _STILL = 1e-4  # |RAO|² in (m/m)² or (deg/m)² at which a sensor reads little but its own noise
 # The hull's response in a band is given as a share of its mean over all bands.
-_WEAK = 0.03  # below this, a band's equations lose their weight
+_WEAK = 0.01  # below this, a band's equations lose their weight
 _DEAF = 0.003  # below this, H3 holds the band down
-_RESONANT = 3.0  # times its mean square: the most that a motion's |RAO|² counts for
 _HEAVE_WEIGHT = 3.0  # heave's own spectrum is the surest measure of height
 _DRIFTING = ("surge", "sway", "yaw")
 _DRIFT = 0.08  # Hz: below this, a moored or DP vessel's slow drift rivals its motion with the waves
@@ -64,13 +63,14 @@ class Equations:
     def _weights(self, live: Array) -> tuple[Array, Array]:
         """The weights over (freq, i, j), and the hull's response over freq.
 
-        Each motion is scaled to the same mean square, and no higher at its resonance, where the RAO
-        is least sure. Each frequency is then scaled by the hull's response, so that a misfit is one
-        of wave density, the u have no units, and short waves are not smoothed away.
+        Each motion is scaled to the same mean square, and is cut down to that where it is larger: at
+        a resonance the RAO is least sure. Each frequency is then scaled by the hull's response, so
+        that a misfit is one of wave density, the u have no units, and short waves are not smoothed
+        away.
         """
         freq, dofs = self._observed.spectra.freq, np.array(self._observed.spectra.dofs)[live]
         power = self._power[:, live]
-        scale = 1 / np.maximum(power.mean(axis=0) + _STILL, power / _RESONANT)
+        scale = 1 / np.maximum(power.mean(axis=0) + _STILL, power)
         response = (scale * power).mean(axis=1)
         size = np.sqrt(scale / (response[:, None] + _WEAK))
         weights = size[:, :, None] * size[:, None]
