@@ -51,8 +51,9 @@ def sea_states(
 ) -> xr.Dataset:
     """The result for estimates over (window, freq, beta) in m²/Hz/deg, NaN where there is none.
 
-    ``directed`` says in which windows the direction is known. ``extra`` adds columns or replaces
-    ours, and ``raised`` adds flags. The signs of the motions are checked here.
+    ``directed`` says in which windows the direction is known, if the live motions can tell it.
+    ``extra`` adds columns or replaces ours, and ``raised`` adds flags. The signs of the motions
+    are checked here.
 
     ``efth`` is written in true directions. A window with no direction or no heading has none, lest
     it be read as a sea from all round; where that is so in every window, ``efth`` has no ``dir``.
@@ -61,6 +62,7 @@ def sea_states(
     spectra, beta = observed.spectra, observed.beta
     found = wave_parameters(freq, efth, beta)
     solved = np.isfinite(found["hs"])
+    directed = directed & tells_direction(observed)
     for name in ("dm", "dpm", "dspr"):
         found[name] = np.where(directed, found[name], np.nan)
     found["beta"] = found["dm"]
