@@ -1,57 +1,115 @@
 """The sea state that makes the measured cross-spectra likeliest, given what seas look like."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 from pydantic import Field
 
 from seastate_core import Context, Estimator, Names, Options, hookimpl
 from seastate_core.conventions import Array, true_direction
-from seastate_core.inversion import common_dofs, observe, reproduction, sea_states
-from seastate_core.rao import at_point, at_speed, interpolate, mirror
+from seastate_core.inversion import common_dofs, observe, reproduction, sea_states, tells_direction
 from seastate_core.spectra import regrid_frequency, wave_parameters
-from seastate_plugins.estimators.whittle.hull import BETA, FREQ, fine_frequencies, hull
-from seastate_plugins.estimators.whittle.likelihood import Likelihood
-from seastate_plugins.estimators.whittle.scoring import free_shape
-from seastate_plugins.estimators.whittle.search import Catalogue, from_models
-from seastate_plugins.estimators.whittle.summary import describe
-from seastate_plugins.estimators.whittle.systems import Prior
+from seastate_plugins.estimators.whittle.forecast import forecast_priors
+from seastate_plugins.estimators.whittle.hull import BETA, FREQ, job_hull
+from seastate_plugins.estimators.whittle.window import Solver
 
-DEBUG = []
+_NINETY = 1.645  # standard deviations on either side that hold 90 %
+_VAGUE = 25.0  # degrees: the standard deviation above which a mean direction is flagged
+_ABOUT = {
+    "hs_p05": {"units": "m", "long_name": "significant wave height, 5th percentile"},
+    "hs_p95": {"units": "m", "long_name": "significant wave height, 95th percentile"},
+    "unseen": {"units": "1", "long_name": "share of the wave energy that comes from the prior"},
+}
+
+
 class WhittleOptions(Options):
-    dofs: Names | None = Field(None, description="The motions to use.")
+    dofs: Names | None = Field(
+        None,
+        description="The motions to use. Default: all that both the log and the RAO have, "
+        "but not a yaw that would have to be taken from the heading.",
+    )
+
+
+def _systems(parts: Array, heading: Array, directed: Array) -> dict[str, Array]:
+    columns = {}
+    for index, name in enumerate(("sea", "swell")):
+        found = wave_parameters(FREQ, parts[:, index], BETA)
+        found["dm"] = np.where(directed, true_direction(found["dm"], heading), np.nan)
+        columns |= {f"{stem}_{name}": found[stem] for stem in ("hs", "tp", "dm")}
+    return columns
 
 
 def estimate(options: WhittleOptions, context: Context) -> xr.Dataset:
-    observed = observe(context, options.dofs or [d for d in common_dofs(context) if d in context.load("motion")], directions=len(BETA))
+    logged = [dof for dof in common_dofs(context) if dof in context.load("motion")]
+    observed = observe(context, options.dofs or logged, directions=len(BETA))
     spectra = observed.spectra
-    motion, rao = context.load("motion"), mirror(at_speed(context.load("rao")))
-    values = np.array([at_point(rao, dof, motion[dof].attrs.get("point", (0, 0, 0)) if dof in motion else (0, 0, 0)) for dof in spectra.dofs])
-    values = interpolate(values, rao["freq"].values, rao["beta"].values, fine_frequencies(spectra.freq), BETA)
-    whole = hull(spectra.dofs, spectra.freq, np.moveaxis(values, 0, -1), np.inf)
-    parts = np.full((len(spectra.time), 2, len(FREQ), len(BETA)), np.nan)
-    doubt, unseen = np.full((2, len(parts)), np.nan)
-    cache = {}
-    for w in np.flatnonzero(spectra.usable):
-        live = spectra.live[w]
-        key = (*live, spectra.nyquist[w])
-        if key not in cache:
-            h = whole.only(live, spectra.nyquist[w])
-            cache[key] = h, Catalogue(h)
-        h, catalogue = cache[key]
-        likelihood = Likelihood(h, spectra.matrix[w][:, live][:, :, live], spectra.averages[w], observed.noise[w, live])
-        first = from_models(likelihood, catalogue, Prior())
-        fit = free_shape(likelihood, first)
-        DEBUG.append((likelihood, first, fit))
-        sea = describe(likelihood, fit)
-        parts[w], doubt[w], unseen[w] = sea.parts, sea.doubt, sea.unseen
+    count = len(spectra.time)
+    foreseen = context.has("forecast")
+    priors = forecast_priors(spectra.time, spectra.heading, context) if foreseen else [None] * count
+    solver = Solver(job_hull(spectra, context), spectra, observed.noise)
+    directed = tells_direction(observed)
+
+    parts = np.full((count, 2, len(FREQ), len(BETA)), np.nan)
+    fitted = np.full((count, len(spectra.freq), len(BETA)), np.nan)
+    doubt, direction_doubt, unseen = np.full((3, count), np.nan)
+    failed, off_forecast = np.zeros((2, count), bool)
+    live = spectra.live.copy()
+    for at in np.flatnonzero(spectra.usable):
+        try:
+            with np.errstate(over="raise", invalid="raise", divide="raise"):
+                outcome = solver.solve(at, priors[at], directed[at])
+        except (np.linalg.LinAlgError, FloatingPointError):
+            failed[at] = True
+            continue
+        sea, live[at], off_forecast[at] = outcome.sea, outcome.live, outcome.off_forecast
+        parts[at], fitted[at] = sea.parts, regrid_frequency(sea.fitted, FREQ, spectra.freq, axis=0)
+        doubt[at], direction_doubt[at], unseen[at] = sea.doubt, sea.direction_doubt, sea.unseen
+
+    dead = spectra.live & ~live
+    _report(np.array(spectra.dofs), dead, failed, off_forecast, context)
+    observed = replace(observed, spectra=replace(spectra, live=live))
+    directed = tells_direction(observed) & np.isfinite(direction_doubt)
     efth = parts.sum(axis=1)
-    hs = wave_parameters(FREQ, efth, BETA)["hs"]
-    extra = {"hs_p05": hs * np.exp(-1.645 * doubt), "hs_p95": hs * np.exp(1.645 * doubt), "unseen": unseen}
-    for i, name in enumerate(("sea", "swell")):
-        found = wave_parameters(FREQ, parts[:, i], BETA)
-        extra |= {f"hs_{name}": found["hs"], f"tp_{name}": found["tp"], f"dm_{name}": true_direction(found["dm"], spectra.heading)}
-    fit = reproduction(observed, regrid_frequency(efth, FREQ, spectra.freq, axis=1))
-    return sea_states(observed, FREQ, efth, context, fit=fit, directed=spectra.live.sum(axis=1) > 2, extra=extra)
+    hs, margin = wave_parameters(FREQ, efth, BETA)["hs"], np.exp(_NINETY * doubt)
+    result = sea_states(
+        observed,
+        FREQ,
+        efth,
+        context,
+        fit=reproduction(observed, fitted),
+        directed=directed,
+        extra={"hs_p05": hs / margin, "hs_p95": hs * margin, "unseen": unseen}
+        | _systems(parts, spectra.heading, directed),
+        raised={
+            "dead_channel": dead.any(axis=1) & (np.char.find(spectra.flag, "dead_channel") < 0),
+            "vague_direction": directed & (direction_doubt > _VAGUE),
+            "off_forecast": off_forecast,
+            "failed": failed,
+        },
+    )
+    for name, attrs in _ABOUT.items():
+        result[name].attrs = dict(attrs)
+    return result
+
+
+def _report(dofs: Array, dead: Array, failed: Array, off_forecast: Array, context: Context) -> None:
+    if dead.any():
+        context.warn(
+            f"in {dead.any(axis=1).sum()} windows {' and '.join(dofs[dead.any(axis=0)])} in "
+            f"{context.load('motion').attrs['source']} shows only noise although the sea should "
+            "move it, and is left out. Check the sensor."
+        )
+    if failed.any():
+        context.warn(
+            f"the fit failed in {failed.sum()} windows, which have no numbers. Check the log's "
+            "units with `seastate inspect`, or try --estimator iterative."
+        )
+    if off_forecast.any():
+        context.note(
+            f"In {off_forecast.sum()} windows the motion contradicts the forecast's periods or "
+            "directions, so only its Hs is used."
+        )
 
 
 @hookimpl

@@ -21,6 +21,7 @@ _USUAL_LOADING = T("l", 0.03)
 _DYNAMIC_RANGE = T("dr", 1e-5)  # of a motion's spectrum, below which leakage and rounding rule
 _HANN_BINS = 1.94  # how many neighbouring Hann bins are worth one independent one
 _MOST_AVERAGES = T("nu", 60)  # an RAO's error does not average out in a longer record
+_TAILS = T("rob", 2.0)  # times a band's number of values: the deviance at which its weight is halved
 _GAIN_TERMS = T("gt", 6)
 _GAIN_REACH = T("gr", 0.25)  # in ln f
 _DRIFT_SLOPE = T("ds", -4)
@@ -37,17 +38,27 @@ def _smooth_terms(at: Array, reach: float, count: int) -> Array:
 
 def _bumps(spacing: float) -> Array:
     """Over (freq, bump): unit weights on these give a curve of unit variance."""
-    bumps = bells(np.log(FREQ), np.arange(np.log(0.04), np.log(0.7), spacing), 0.8 * spacing)
+    bumps = bells(np.log(FREQ), np.arange(np.log(0.045), np.log(0.55), spacing), 0.8 * spacing)
     return bumps / np.sqrt((bumps**2).sum(axis=1).max())
 
 
 # z is a sum of bumps in frequency times harmonics in direction: narrow and broad ones for the
 # level, and broad ones for the first two harmonics.
 HARMONICS = np.array([BETA * 0 + 1, *(f(k * np.radians(BETA)) for k in (1, 2) for f in (np.cos, np.sin))])
-_LEVEL = np.hstack([_bumps(T("z0s", 0.11)), T("z0b", 1.0) * _bumps(0.5)])
-_TURN = _bumps(T("z1s", 0.35))
-BUMPS = np.hstack([_LEVEL, _TURN, _TURN, T("z2", 0.7) * _TURN, T("z2", 0.7) * _TURN])
-HARMONIC_OF = np.repeat(np.arange(5), [_LEVEL.shape[1], *[_TURN.shape[1]] * 4])
+_SHAPES = [  # the harmonics, the bumps' spacing in ln f, and the usual size
+    ((0,), T("z0s", 0.09), T("z0", 0.25)),
+    ((0,), 0.5, T("z0b", 0.25)),
+    ((1, 2), T("z1s", 0.12), T("z1", 0.6)),
+    ((3, 4), T("z2s", 0.35), T("z2", 0.25)),
+]
+_COLUMNS = [
+    (size * bump, harmonic, group)
+    for group, (harmonics, spacing, size) in enumerate(_SHAPES)
+    for harmonic in harmonics
+    for bump in _bumps(spacing).T
+]
+_BUMPS, HARMONIC_OF, SHAPE_GROUP = map(np.array, zip(*_COLUMNS, strict=True))
+BUMPS = _BUMPS.T
 _BY_HARMONIC = HARMONICS[HARMONIC_OF]
 
 
@@ -68,6 +79,7 @@ class State:
     """W·P·Wᴴ − I, flat."""
     weights: Array
     """The averages that each band counts for."""
+    model: Array
     turn: Array
     """g·gᴴ over (band, n, n)."""
     waves: Array
@@ -86,12 +98,20 @@ class Likelihood:
         self.smooth = near @ self.power / near.sum(axis=1, keepdims=True)
         least = self.least = _DYNAMIC_RANGE * self.power.max(axis=0)
         shares = np.array([_LOADING.get(dof, _USUAL_LOADING) for dof in hull.dofs])
-        self.loading = shares * self.smooth + least
+        felt = np.tensordot(hull.window, hull.products[..., -self.n :], 1) + 1e-30
+        waves = (np.maximum(self.smooth - white, 0) / felt.max(axis=1))
+        waves = np.sort(waves, axis=1)[:, self.n // 2, None]
+        astray = np.minimum(waves * felt.mean(axis=1), T("cap", 1e9) * self.smooth)
+        self.loading = shares * self.smooth + T("iso", 0.02) * astray + least
         self.eye = np.eye(self.n)
         self.measured = measured + self.loading[:, :, None] * self.eye
         self._log_det = np.linalg.slogdet(self.measured)[1]
         worth = averages * np.count_nonzero(hull.pooling, axis=1) / _HANN_BINS
-        self.averages = 1 / (1 / worth + 1 / _MOST_AVERAGES)
+        self.averages = hull.trust / (1 / worth + 1 / _MOST_AVERAGES)
+        chance = np.sqrt(near**2 @ (1 / worth)) / near.sum(axis=1)
+        level = worth @ self.power / worth.sum()
+        self.silent = (self.smooth < level * (1 + 5 * chance[:, None])).all(axis=0)
+        """Which motions are as flat as white noise."""
 
         lowest = self.smooth.min(axis=0)
         white = np.maximum(np.where(white > 0, np.minimum(white, 1.5 * lowest), lowest / 3), least / 10)
@@ -100,11 +120,16 @@ class Likelihood:
         self.noise_doubt = np.repeat(_NOISE_DOUBT, self.n)
         self._floors = np.array([0 * hull.centres + 1, (hull.centres / hull.centres[0]) ** _DRIFT_SLOPE])
         curves = _smooth_terms(hull.centres, _GAIN_REACH, _GAIN_TERMS)
-        self.gain_terms = np.tile(hull.doubt, 2)[:, :, None] * curves[:, None]
-        """Over (band, log amplitudes then phases, term)."""
-        self.gain_count = self.gain_terms[0].size
+        self._curves, self.gain_count = curves, 2 * self.n * curves.shape[1]
+        mixing = np.eye(2 * self.n)
+        if {"surge", "sway"} <= set(hull.dofs):
+            pair = [hull.dofs.index("surge"), hull.dofs.index("sway")]
+            a = T("mix", 0.3)
+            mixing[np.ix_(pair, pair)] = np.array([[1, a], [1, -a]]) / np.hypot(1, a)
+        self._gains = hull.doubt.reshape(len(curves), -1, 1) * mixing
+        """Over (band, log amplitudes then phases, curve)."""
         reach = hull.window / hull.window.sum(axis=1, keepdims=True)
-        self._bumps = reach @ BUMPS[: reach.shape[1]]
+        self._bumps = (reach @ BUMPS[: reach.shape[1]]).astype(np.float32)
 
     def _waves(self, systems: Array, prior: Prior, shape: Array) -> Array:
         products, window = self.hull.products, self.hull.window
@@ -133,24 +158,28 @@ class Likelihood:
         systems, levels, weights, shape = self.split(x, count)
         waves = self._waves(systems, prior, shape)
         total = waves[:, : 5 * count : 5].sum(axis=1)
-        logs = (self.gain_terms * weights.reshape(2 * n, -1)).sum(axis=2)
+        logs = (self._gains @ (self._curves @ weights.reshape(2 * n, -1).T)[..., None])[..., 0]
         gain = np.exp(logs[:, :n] + 1j * logs[:, n:])
         turn = gain[:, :, None] * gain[:, None].conj()
         signal = hermitian(total[:, : n * n].reshape(-1, n, n)) * turn
         levels = np.exp(levels).reshape(3, n)
         noise = np.empty((len(total), 3, n))
         noise[:, :2] = self._floors.T[:, :, None] * levels[:2]
-        noise[:, 2] = total[:, n * n :] * levels[2]
-        model = signal + (noise.sum(axis=1) + self.loading)[:, :, None] * self.eye
-        whitening = np.linalg.inv(np.linalg.cholesky(model))
+        noise[:, 2] = total[:, n * n :] * levels[2] * np.abs(gain) ** 2
+        model = signal + noise.sum(axis=1)[:, :, None] * self.eye
+        return State(*self.compare(model), model, turn, waves, signal, noise)
+
+    def compare(self, model: Array) -> tuple[float, Array, Array, Array]:
+        """The first four parts of a state, for C over (band, n, n)."""
+        n = self.n
+        whitening = np.linalg.inv(np.linalg.cholesky(model + self.loading[:, :, None] * self.eye))
         residual = flat(whitening @ self.measured @ np.swapaxes(whitening, 1, 2).conj() - self.eye)
         log_det = -2 * np.log(np.einsum("bii->bi", whitening).real).sum(axis=1)
         deviance = self.averages * (residual[:, :: n + 1].sum(axis=1) + log_det - self._log_det)
         # Heavy tails: a band in which the RAO is far out must not drag the others with it.
-        scale = T("rob", 2.0) * (n * n + 4)
-        misfit = scale * np.log1p(deviance / scale).sum()
-        weights = self.averages / (1 + deviance / scale)
-        return State(float(misfit), whitening, residual, weights, turn, waves, signal, noise)
+        scale = _TAILS * (n * n + 4)
+        misfit = float(scale * np.log1p(deviance / scale).sum())
+        return misfit, whitening, residual, self.averages / (1 + deviance / scale)
 
     def whitener(self, whitening: Array, weights: Array) -> Array:
         """Over (band, n², n²): what takes a flat M, on the left, to √weight·W·M·Wᴴ."""
@@ -166,27 +195,29 @@ class Likelihood:
         whitener = self.whitener(state.whitening, state.weights)
         diagonal = whitener[:, :: n + 1]
 
+        errors = np.exp(levels[2 * n :]) * np.einsum("bii->bi", state.turn).real
         square = state.waves[..., : n * n].reshape(bands, -1, n, n)
         turned = state.turn.real[:, None] * square + state.turn.imag[:, None] * np.swapaxes(square, 2, 3)
         waves = turned.reshape(bands, -1, n * n)
-        waves[..., :: n + 1] += state.waves[..., n * n :] * np.exp(levels[2 * n :])
+        waves[..., :: n + 1] += state.waves[..., n * n :] * errors[:, None]
         waves = np.swapaxes(waves @ whitener, 0, 1)
 
         # A gain scales the row and the column of its motion, and its phase turns them opposite ways.
         signal, row, column = flat(state.signal), self.eye.repeat(n, axis=1), np.tile(self.eye, n)
+        signal[:, :: n + 1] += state.noise[:, 2]
         swapped = flat(state.signal.conj())
         gains = np.concatenate([signal[:, None] * (row + column), swapped[:, None] * (row - column)], axis=1)
-        gains = np.swapaxes(gains @ whitener, 0, 1)
+        gains = np.swapaxes(np.swapaxes(self._gains, 1, 2) @ gains @ whitener, 0, 1).astype(np.float32, order="C")
 
-        rows = np.empty((len(x), bands, n * n))
+        rows = np.empty((len(x), bands, n * n), np.float32)
         first, second = 5 * count, 5 * count + 3 * n
         third = second + self.gain_count
         rows[:first] = waves[:first]
         rows[first:second] = np.moveaxis(state.noise[..., None] * diagonal[:, None], 0, 2).reshape(3 * n, bands, -1)
-        terms = np.moveaxis(self.gain_terms, 0, 2)[..., None]
+        terms = self._curves.T[..., None].astype(np.float32)
         np.multiply(gains[:, None], terms, out=rows[second:third].reshape(2 * n, -1, bands, n * n))
         if len(shape):
-            harmonics = np.concatenate([waves[:first:5].sum(axis=0)[None], waves[first:]])
+            harmonics = np.concatenate([waves[:first:5].sum(axis=0)[None], waves[first:]], dtype=np.float32)
             np.multiply(harmonics[HARMONIC_OF], self._bumps.T[:, :, None], out=rows[third:])
         rows[:first:5] *= 2  # energy goes as Hs²
         return rows.reshape(len(x), -1), (state.residual * np.sqrt(state.weights)[:, None]).ravel()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seastate_core.conventions import Array
-from seastate_plugins.estimators.whittle.likelihood import BUMPS, HARMONIC_OF, Likelihood, State
+from seastate_plugins.estimators.whittle.likelihood import BUMPS, SHAPE_GROUP, Likelihood, State
 from seastate_plugins.estimators.whittle.systems import HIGHEST, LOWEST, Prior
 from seastate_plugins.estimators.whittle.tune import T
 
@@ -62,7 +62,7 @@ def _at(likelihood: Likelihood, prior: Prior, x: Array, doubt: Array) -> Fit:
 
 def _normal_equations(likelihood: Likelihood, fit: Fit) -> tuple[Array, Array]:
     jacobian, residual = likelihood.jacobian(fit.x, fit.prior, fit.state)
-    precision, downhill = jacobian @ jacobian.T, jacobian @ residual
+    precision, downhill = (jacobian @ jacobian.T).astype(float), (jacobian @ residual.astype(np.float32)).astype(float)
     terms, rows = fit.prior.residuals(fit.systems)
     size = rows.shape[1]
     precision[:size, :size] += rows.T @ rows
@@ -111,9 +111,9 @@ def free_shape(likelihood: Likelihood, fit: Fit) -> Fit:
     The doubt about z, and about each motion's gain, is learnt by MacKay's evidence rule.
     """
     n, noise = likelihood.n, len(likelihood.usual_noise)
-    usual = np.append(fit.doubt, np.where(HARMONIC_OF == 0, *_SHAPE_DOUBT))
-    motions = np.tile(np.arange(n), 2).repeat(likelihood.gain_count // (2 * n))
-    groups = np.append(motions, n + (HARMONIC_OF > 0))
+    usual = np.append(fit.doubt, np.ones(len(SHAPE_GROUP)))
+    motions = np.append(np.arange(n), np.full(n, n)).repeat(likelihood.gain_count // (2 * n))
+    groups = np.append(motions, n + 1 + SHAPE_GROUP)
     fit = _at(likelihood, fit.prior, np.append(fit.x, np.zeros(BUMPS.shape[1])), usual)
     for _ in range(T("rounds", 2)):
         fit = improve(likelihood, fit, 2)
@@ -121,6 +121,7 @@ def free_shape(likelihood: Likelihood, fit: Fit) -> Fit:
         measured = np.bincount(groups, 1 - variance / fit.doubt[noise:] ** 2)
         squares = np.bincount(groups, (fit.nuisance / usual)[noise:] ** 2)
         scale = np.minimum(np.sqrt((squares + _BELIEF) / (measured + _BELIEF)), _MOST_DOUBT)
+        scale[n] = 1
         scale[:n] = np.maximum(scale[:n], T("mg", 1.0))
         fit = _at(likelihood, fit.prior, fit.x, usual * np.append(np.ones(noise), scale[groups]))
     return improve(likelihood, fit, T("fin", 5), 0.1)

@@ -1,5 +1,7 @@
 """How many wave systems there are, and where to start looking for them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seastate_core.conventions import Array
@@ -7,12 +9,13 @@ from seastate_plugins.estimators.whittle.hull import Hull, flat
 from seastate_plugins.estimators.whittle.likelihood import Likelihood
 from seastate_plugins.estimators.whittle.scoring import Fit, begin, improve
 from seastate_plugins.estimators.whittle.systems import (
-    DIRECTION, HS, STEEPEST, TP, USUAL, Prior, densities, spreading_power, spreadings,
+    DIRECTION, HS, SPREADING, STEEPEST, TP, USUAL, Prior, densities, spreading_power, spreadings,
 )
 from seastate_plugins.estimators.whittle.tune import T
 
 MOST_SYSTEMS = T("ms", 3)
 PRICE = T("price", 5.0)  # of a further system, in log likelihood
+_RIVAL = T("riv", 8.0)  # how far behind the best a fit may be and still count
 _PERIODS = np.geomspace(3.5, 21.0, 15)  # s
 _DIRECTIONS = np.radians(np.arange(0.0, 360.0, 15.0))
 _SPREADS = np.array([9.0, 26.0])  # degrees
@@ -33,6 +36,10 @@ class Catalogue:
         self.systems = systems.reshape(-1, 5)
         self.most = (np.exp(self.systems[:, TP]) / STEEPEST) ** 4
         """The largest Hs² of each."""
+        mirrored = hull.products[:, -np.arange(hull.products.shape[1])]
+        alike = np.abs(hull.products - mirrored).sum() < 0.05 * np.abs(hull.products).sum()
+        self.sides = np.radians(np.arange(22.5, 180.0 if alike else 360.0, 45.0))
+        """The middles of the sectors that these motions may tell apart."""
 
     def whitened(self, whitener: Array) -> Array:
         """Over (system, band·n²)."""
@@ -60,7 +67,7 @@ def _matches(catalogue: Catalogue, spectra: Array, target: Array, size: Array) -
     return energy * (along - energy * size / 2), energy
 
 
-def first_systems(likelihood: Likelihood, catalogue: Catalogue) -> list[Array]:
+def first_systems(likelihood: Likelihood, catalogue: Catalogue, count: int) -> list[Array]:
     """Single systems that resemble the data, weighed by the data's own size."""
     n = likelihood.n
     scale = 1 / np.sqrt(likelihood.smooth + likelihood.loading)
@@ -69,7 +76,7 @@ def first_systems(likelihood: Likelihood, catalogue: Catalogue) -> list[Array]:
     target = (flat(likelihood.measured - floor[:, :, None] * likelihood.eye)[:, None] @ whitener).ravel()
     spectra = catalogue.whitened(whitener)
     gain, energy = _matches(catalogue, spectra, target, np.einsum("sd,sd->s", spectra, spectra))
-    return catalogue.best(gain, energy, T("n1", 3))
+    return catalogue.best(gain, energy, count)
 
 
 def further_systems(likelihood: Likelihood, catalogue: Catalogue, fit: Fit) -> list[Array]:
@@ -94,10 +101,11 @@ def add_systems(likelihood: Likelihood, catalogue: Catalogue, fit: Fit) -> Fit:
     """The fit with as many further systems as earn their place."""
     while len(fit.systems) < MOST_SYSTEMS:
         prior = fit.prior.with_usual()
-        starts = [
-            begin(likelihood, prior, np.vstack([fit.systems, system]), fit)
-            for system in further_systems(likelihood, catalogue, fit)
-        ]
+        starts = []
+        for system in further_systems(likelihood, catalogue, fit):
+            if prior.sector is not None:
+                system[DIRECTION:] = prior.mean[-1, DIRECTION:]
+            starts.append(begin(likelihood, prior, np.vstack([fit.systems, system]), fit))
         if not starts or (richer := best_of(likelihood, starts)).cost > fit.cost - PRICE:
             break
         fit = richer
@@ -106,5 +114,39 @@ def add_systems(likelihood: Likelihood, catalogue: Catalogue, fit: Fit) -> Fit:
 
 def from_models(likelihood: Likelihood, catalogue: Catalogue, prior: Prior) -> Fit:
     prior = prior.with_usual()
-    starts = [begin(likelihood, prior, one[None]) for one in first_systems(likelihood, catalogue)]
+    starts = [begin(likelihood, prior, one[None]) for one in first_systems(likelihood, catalogue, T("n1", 3))]
     return add_systems(likelihood, catalogue, best_of(likelihood, starts))
+
+
+def score(fit: Fit) -> float:
+    """The cost, with the price of each system but a first one and those that were forecast."""
+    return fit.cost + PRICE * (len(fit.systems) - max(len(fit.prior.shapes), 1))
+
+
+def _rivals(likelihood: Likelihood, catalogue: Catalogue, starts: list[Fit]) -> list[Fit]:
+    """The fits from these starts that are nearly as good as the best, which comes first."""
+    fits = sorted((improve(likelihood, start, 6) for start in starts), key=score)
+    fits = [fit for fit in fits if score(fit) < score(fits[0]) + 3 * _RIVAL]
+    fits = sorted((add_systems(likelihood, catalogue, fit) for fit in fits), key=score)
+    return [fit for fit in fits if score(fit) < score(fits[0]) + _RIVAL]
+
+
+def from_every_side(likelihood: Likelihood, catalogue: Catalogue, prior: Prior) -> list[Fit]:
+    """For motions that cannot tell the direction: a fit for each sector that the sea may be in."""
+    (system,) = first_systems(likelihood, catalogue, 1)
+    starts = []
+    for side in catalogue.sides:
+        system[[DIRECTION, SPREADING]] = side, USUAL[SPREADING]
+        starts.append(begin(likelihood, replace(prior, sector=side).with_usual(), system[None]))
+    return _rivals(likelihood, catalogue, starts)
+
+
+def from_forecast(likelihood: Likelihood, catalogue: Catalogue, prior: Prior) -> list[Fit]:
+    """From the forecast's systems, and from every side for those that have no direction."""
+    adrift = np.isinf(prior.doubt[:, DIRECTION])
+    starts = []
+    for side in catalogue.sides if adrift.any() else [0.0]:
+        systems = prior.mean.copy()
+        systems[adrift, DIRECTION] = side
+        starts.append(begin(likelihood, prior, systems))
+    return _rivals(likelihood, catalogue, [improve(likelihood, start, 4) for start in starts])

@@ -14,6 +14,7 @@ from seastate_plugins.estimators.whittle.tune import T
 
 _DEVELOPED = 6.6  # s/∛m: Torsethaugen's Tp/∛Hs, above which waves are swell
 _ALIKE = (0.25, np.cos(np.radians(40.0)))  # in ln Tp and direction: parts of one system
+_TEMPER = T("temper", 2.0)  # divides the log likelihood of rivals, of which RAO error is a part
 _NEGLIGIBLE = 0.02  # of the energy
 
 
@@ -21,6 +22,8 @@ _NEGLIGIBLE = 0.02  # of the energy
 class Sea:
     parts: Array
     """Wind sea and swell over (2, freq, beta), in m²/Hz/deg."""
+    fitted: Array
+    """The spectrum that gives back the motions. It is their sum, unless rival seas are blended."""
     doubt: float
     """The standard deviation of ln Hs."""
     direction_doubt: float
@@ -48,7 +51,7 @@ def describe(likelihood: Likelihood, fit: Fit) -> Sea:
     systems *= len(BETA) / 360
     windy = _wind_sea(systems)
     parts = np.array([systems[windy].sum(axis=0), systems[~windy].sum(axis=0)])
-    return Sea(parts, doubts[0], np.degrees(doubts[1]), _unseen(likelihood, fit, sea))
+    return Sea(parts, parts.sum(axis=0), doubts[0], np.degrees(doubts[1]), _unseen(likelihood, fit, sea))
 
 
 def _unseen(likelihood: Likelihood, fit: Fit, sea: Array) -> float:
@@ -58,7 +61,7 @@ def _unseen(likelihood: Likelihood, fit: Fit, sea: Array) -> float:
     floor = fit.state.noise[:, :2].sum(axis=1) + likelihood.least
     floor = np.array([np.interp(FREQ[:nodes], hull.centres, each) for each in floor.T]).T
     felt = (hull.products[..., n * n :] / floor[:, None]).max(axis=2) * sea[:nodes].sum(axis=1)[:, None]
-    seen = felt**2 / (1 + felt**2) * np.minimum(hull.window.sum(axis=0) / hull.reach, 1.0)[:, None] if 0 else felt**2 / (1 + felt**2) * (FREQ[:nodes, None] <= hull.centres[-1] * 1.03)
+    seen = felt**2 / (1 + felt**2) * (FREQ[:nodes, None] <= hull.centres[-1] * 1.03)
     return float(1 - WIDTHS[:nodes] @ (sea[:nodes] * seen).sum(axis=1) / (WIDTHS @ sea.sum(axis=1)))
 
 
@@ -76,3 +79,21 @@ def _wind_sea(systems: Array) -> Array:
         windy[main[period[main].argmax()]] = False
         windy[main[period[main].argmin()]] = True
     return np.asarray(windy[leader])
+
+
+def blend(seas: list[Sea], costs: list[float]) -> Sea:
+    """The mean of rival seas, whose disagreement adds to the doubt. The best comes first."""
+    weights = np.exp((costs[0] - np.array(costs)) / _TEMPER)
+    weights /= weights.sum()
+    parts = np.array([sea.parts for sea in seas])
+    heights = np.log(parts.sum(axis=(1, 3)) @ WIDTHS) / 2
+    variance = np.array([sea.doubt for sea in seas]) ** 2 + (heights - weights @ heights) ** 2
+    # Hs is the geometric mean, lest one tall and unlikely sea outweigh the rest.
+    levels = np.exp(2 * (weights @ heights - heights))
+    return Sea(
+        np.tensordot(weights * levels, parts, 1),
+        np.tensordot(weights, parts, 1).sum(axis=0),
+        np.sqrt(weights @ variance),
+        seas[0].direction_doubt,
+        weights @ [sea.unseen for sea in seas],
+    )

@@ -3,7 +3,7 @@
 A system is five numbers: ln Hs, ln Tp, ln γ, beta in radians, and ln s of cos-2s spreading.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,12 +13,13 @@ from seastate_plugins.estimators.whittle.tune import T
 
 HS, TP, GAMMA, DIRECTION, SPREADING = range(5)
 LOWEST = np.array([np.log(0.005), np.log(2.0), np.log(0.6), -np.inf, np.log(0.3)])
-HIGHEST = np.array([np.log(30.0), np.log(28.0), np.log(15.0), np.inf, np.log(1500.0)])
+HIGHEST = np.array([np.log(30.0), np.log(28.0), np.log(15.0), np.inf, np.log(T("smax", 3000.0))])
 # Open-sea waves, loosely: Hs of 1.3 m, Tp of 8.5 s, γ of 2 and a spread of 22°.
 USUAL = np.array([np.log(T("hs", 1.3)), np.log(8.5), np.log(T("g", 2.0)), 0.0, np.log(T("s", 12.0))])
 USUAL_DOUBT = np.array([T("hsd", 1.2), 0.5, T("gd", 0.5), np.inf, T("sd", 1.2)])
 STEEPEST = T("st", 3.9)  # Tp/√Hs in s/√m, below which waves break more and more
 _STEEPNESS_DOUBT = 0.1
+_SECTOR_DOUBT = (T("sec", 0.25), 0.5)  # in beta and ln s
 _LOG_FREQ, _RADIANS = np.log(FREQ), np.radians(BETA)
 
 
@@ -35,31 +36,27 @@ class Prior:
     mean: Array = field(default_factory=lambda: np.zeros((0, 5)))
     doubt: Array = field(default_factory=lambda: np.zeros((0, 5)))
     shapes: tuple[Array, ...] = ()
-    """For the first systems, ln S over ``FREQ`` at their mean Tp and γ, in place of JONSWAP's."""
+    """For a forecast's systems, which come first: ln S over ``FREQ``, in place of JONSWAP's."""
     height: tuple[float, float] = (0.0, np.inf)
     """The mean and standard deviation of the whole sea's ln Hs."""
-    forecast: int = 0
-    """How many of the first systems are a forecast's, and so err in level together."""
+    sector: float | None = None
+    """The beta near which further systems are held, where the motions cannot place them."""
 
-    def with_usual(self, count: int = 1) -> "Prior":
-        """With further systems of which nothing particular is known."""
-        return Prior(
-            np.vstack([self.mean, *[USUAL] * count]),
-            np.vstack([self.doubt, *[USUAL_DOUBT] * count]),
-            self.shapes,
-            self.height,
-            self.forecast,
-        )
+    def with_usual(self) -> "Prior":
+        """With a further system of which nothing particular is known."""
+        mean, doubt = USUAL.copy(), USUAL_DOUBT.copy()
+        if self.sector is not None:
+            mean[DIRECTION], doubt[DIRECTION:] = self.sector, _SECTOR_DOUBT
+        return replace(self, mean=np.vstack([self.mean, mean]), doubt=np.vstack([self.doubt, doubt]))
 
     def residuals(self, systems: Array) -> tuple[Array, Array]:
         """Terms whose half sum of squares is the prior's cost, and their Jacobian."""
         count, size = len(systems), systems.size
         rows = np.zeros((size + count + 1, size))
         rows[:size] = np.diag(1 / self.doubt.ravel())
-        if self.forecast:
-            levels = 5 * np.arange(self.forecast)
-            shares = np.exp(2 * self.mean[: self.forecast, HS])
-            rows[np.ix_(levels, levels)] -= shares / shares.sum() / self.doubt[: self.forecast, :1]
+        if foreseen := len(self.shapes):  # their heights count only as shares of the whole
+            levels, shares = 5 * np.arange(foreseen), np.exp(2 * self.mean[:foreseen, HS])
+            rows[np.ix_(levels, levels)] -= shares / shares.sum() / self.doubt[:foreseen, :1]
         terms = rows @ (systems - self.mean).ravel()
 
         steep = (np.log(STEEPEST) + systems[:, HS] / 2 - systems[:, TP]) / _STEEPNESS_DOUBT
@@ -68,8 +65,10 @@ class Prior:
             rows[size + index, 5 * index : 5 * index + 2] = np.array([0.5, -1]) / _STEEPNESS_DOUBT
 
         energy = np.exp(2 * systems[:, HS])
-        terms[-1] = (np.log(energy.sum()) / 2 - self.height[0]) / self.height[1]
-        rows[-1, HS::5] = energy / energy.sum() / self.height[1]
+        # Heavy tails, so that a forecast that is far out soon stops pulling.
+        off = (np.log(energy.sum()) / 2 - self.height[0]) / self.height[1]
+        terms[-1] = np.arcsinh(off)
+        rows[-1, HS::5] = energy / energy.sum() / self.height[1] / np.hypot(1, off)
         return terms, rows
 
 
