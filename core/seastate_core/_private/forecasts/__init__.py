@@ -1,0 +1,1 @@
+"""The parts of ``seastate_core.forecasts``."""

@@ -1,0 +1,85 @@
+"""The times of a series of forecasts: which belong together, and where there are gaps."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from seastate_core.conventions import Array
+
+HOUR = np.timedelta64(3600_000_000_000, "ns")
+LONGEST_STEP = 6.0  # h: a storm's peak can pass unseen between records that lie further apart
+_HOLE = 1.5  # times the usual step
+_NEIGHBOURS = 5  # steps on either side, from which the usual one is judged
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Rows in order of issue and time. Each is a wave record, or lies between two."""
+
+    issued: Array
+    time: Array
+    record: Array
+    """The wave record at or before the row."""
+    share: Array
+    """How far the row lies towards the next record."""
+    joined: Array
+    """Whether the forecast covers the time since the row before."""
+
+    @cached_property
+    def lead(self) -> Array:
+        return (self.time - self.issued) / HOUR
+
+    @cached_property
+    def first(self) -> Array:
+        """Each forecast's first row."""
+        return np.unique(self.issued, return_index=True)[1]
+
+    @cached_property
+    def issues(self) -> Array:
+        return self.issued[self.first]
+
+    @cached_property
+    def forecast(self) -> Array:
+        """The number of each row's forecast."""
+        return np.searchsorted(self.issues, self.issued)
+
+    @cached_property
+    def current(self) -> Array:
+        """Whether the row lies before the next forecast takes over."""
+        takeover = np.append(self.time[self.first[1:]], self.time.max() + HOUR)
+        return self.time < takeover[self.forecast]
+
+    def rows(self, forecast: int) -> Array:
+        return np.arange(*np.searchsorted(self.forecast, [forecast, forecast + 1]))
+
+
+def timeline(issued: Array, time: Array, *, hourly: bool) -> Timeline:
+    """The records from their issue on. With ``hourly``, longer steps get rows in between."""
+    records = np.flatnonzero(time >= issued)
+    issued, time = issued[records], time[records]
+    steps = np.append(np.diff(time) / HOUR, 0.0)
+    onward = np.zeros(len(time), bool)
+    for first, end in pairwise([*np.unique(issued, return_index=True)[1], len(time)]):
+        onward[first : end - 1] = _unbroken(steps[first : end - 1])
+
+    parts = np.where(onward & hourly, np.maximum(np.round(steps), 1), 1).astype(int)
+    source = np.repeat(np.arange(len(time)), parts)
+    share = (np.arange(len(source)) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[source]
+    since = np.round(share * steps[source] * 3600).astype("m8[s]")
+    joined = np.append(False, onward[source][:-1])
+    return Timeline(issued[source], time[source] + since, records[source], share, joined)
+
+
+def _unbroken(steps: Array) -> Array:
+    """Which steps are the forecast's own, which may lengthen with lead, and not a hole in it."""
+    usual = steps
+    if len(steps) > 1 and np.ptp(steps) > 0:
+        before, after = (
+            pd.Series(each).rolling(_NEIGHBOURS, min_periods=1).median().shift().to_numpy()
+            for each in (steps, steps[::-1])
+        )
+        usual = np.fmax(before, after[::-1])
+    return (steps <= _HOLE * usual) & (steps <= LONGEST_STEP * 1.01)

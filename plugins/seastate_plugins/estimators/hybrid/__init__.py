@@ -1,0 +1,115 @@
+"""A probabilistic forecast: the physics, corrected by how it has erred on this vessel and site."""
+
+import numpy as np
+import xarray as xr
+
+from seastate_core import Context, Estimator, InputError, JobError, hookimpl
+from seastate_core.conventions import Array
+from seastate_core.forecasts import Forecaster, ForecastOptions, Outlook
+from seastate_core.results import flags
+from seastate_plugins.estimators.hybrid import scores
+from seastate_plugins.estimators.hybrid.summary import summary
+
+_QUANTILES = {"p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
+_STATISTIC = "of Hs or of the significant double amplitude, in the response's unit"
+_ABOUT = {
+    "raw": f"physics forecast {_STATISTIC}",
+    "mean": f"predictive mean {_STATISTIC}",
+    **{name: f"{100 * share:.0f} % quantile {_STATISTIC}" for name, share in _QUANTILES.items()},
+    "observed": f"measured value {_STATISTIC}",
+    "score": "CRPS of the row, in the response's unit",
+}
+
+
+def estimate(options: ForecastOptions, context: Context) -> xr.Dataset:
+    forecaster = Forecaster(_names(context), options, context, always_draw=True)
+    if lacking := ", ".join(np.array(forecaster.names)[~forecaster.calibrated]):
+        raise InputError(
+            f"the measured motion has no {lacking}, so there is nothing to learn from. Give motion "
+            "that has it, or choose other responses with --set responses=NAME,NAME."
+        )
+    parts = [_rows(outlook, forecaster) for each in forecaster.outlooks() for outlook in each]
+    rows = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    dims = ("time", "response")
+    result = xr.Dataset(
+        {name: (dims, rows[name], {"long_name": about}) for name, about in _ABOUT.items()}
+        | {"flag": (dims, rows["flag"]), "heading": ("time", rows["heading"])},
+        {
+            "time": rows["time"],
+            "issued": ("time", rows["issued"]),
+            "lead": ("time", rows["lead"], {"units": "h", "long_name": "time since the issue"}),
+            "response": forecaster.names,
+            "unit": ("response", forecaster.units),
+        },
+    )
+    posterior, replay = forecaster.posterior(), options.train_until is not None
+    result = result.assign(posterior.data_vars)
+    if replay:
+        result = result.assign(scores.by_horizon(result).data_vars)
+        diagnostics = ["days", "autocorrelation", "rhat", "ess"]
+        coefficients = " ".join(str(name) for name in posterior if name not in diagnostics)
+        result.attrs["tables"] = (
+            f"Scores by horizon: response horizon {scores.COLUMNS}\n"
+            f"Posterior of the coefficients: response band {coefficients}\n"
+            f"Residuals and convergence: response band {' '.join(diagnostics)}"
+        )
+        if off := np.count_nonzero(np.char.find(rows["flag"], "other_heading") >= 0):
+            context.note(
+                f"{off} rows, flagged other_heading, are not scored: the vessel did not lie on the "
+                "heading that the forecast was for."
+            )
+    return result.assign_attrs(
+        columns="issued time lead response raw mean p05 p50 p95 observed unit flag",
+        summary=summary(result, replay),
+        model=options.model,
+    )
+
+
+def _names(context: Context) -> list[str]:
+    """The job's responses. By default, all that are both measured and predictable."""
+    asked = context.job.responses
+    names = list(dict.fromkeys("hs" if name.lower() == "hs" else name for name in asked or ()))
+    if not asked:
+        if context.has("motion") and (context.has("rao") or not context.has("waves")):
+            return Forecaster.measurable(context) + ["hs"] * context.has("waves")
+        return ["hs"]
+    for name in names:
+        if not context.has("waves" if name == "hs" else "motion"):
+            flag = "--waves" if name == "hs" else "--motion"
+            raise JobError(f"hybrid learns {name} from measurements of it. Add {flag} SRC.")
+    return names
+
+
+def _rows(outlook: Outlook, forecaster: Forecaster) -> dict[str, Array]:
+    own = outlook.own
+    ordered, observed = np.sort(outlook.draws[own], axis=-1), outlook.observed[own]
+    moving = np.array(forecaster.names) != "hs"
+    off = outlook.off_heading[own, None] & moving & np.isfinite(observed)
+    doubts = {word: raised[own] for word, raised in outlook.doubts.items()}
+    return {
+        "issued": np.full(own.sum(), outlook.issued),
+        "time": outlook.time[own],
+        "lead": outlook.lead[own],
+        "heading": outlook.heading[own],
+        "raw": outlook.raw[own],
+        "mean": ordered.mean(axis=-1),
+        **{
+            name: ordered[..., int(share * ordered.shape[-1])].copy()
+            for name, share in _QUANTILES.items()
+        },
+        "observed": observed,
+        "score": np.where(off, np.nan, scores.crps(ordered, observed)),
+        "flag": flags(doubts | {"other_heading": off}),
+    }
+
+
+@hookimpl
+def seastate_estimators() -> Estimator:
+    return Estimator(
+        name="hybrid",
+        summary="A probabilistic forecast of motion or Hs, calibrated by past measurements.",
+        needs=("forecast", "motion|waves"),
+        options=ForecastOptions,
+        estimate=estimate,
+        uses=("measured",),
+    )

@@ -1,0 +1,132 @@
+"""The user's table of alpha factors, by which limits are lowered for an uncalibrated forecast."""
+
+import csv
+import re
+from pathlib import Path
+
+import numpy as np
+
+from seastate_core import Context, InputError, Location
+from seastate_core.conventions import Array
+
+_NAMES = {
+    **dict.fromkeys(("alpha", "α", "factor", "alphafactor"), "alpha"),
+    **dict.fromkeys(("lead", "leadtime", "horizon", "tpop"), "lead"),
+    "duration": "duration",
+    "hs": "hs",
+}
+_UNITS = {"alpha": ("", "-", "1"), "hs": ("", "m")} | dict.fromkeys(
+    ("lead", "duration"), ("", "h", "hr", "hrs", "hour", "hours")
+)
+_LAYOUT = (
+    "Give a header with alpha and any of hs (m), and duration or lead (h); or duration or lead "
+    "followed by one column of factors for each Hs, headed by its number."
+)
+
+
+class AlphaTable:
+    def __init__(self, path: Path, duration: float, hs_limit: float | None, context: Context):
+        """The factors for an operation of ``duration`` hours."""
+        columns = _read(path)
+        context.record(path)
+        self._by_lead, self._duration = "lead" in columns, duration
+        alpha = columns["alpha"]
+        hours = columns.get("lead", columns.get("duration", np.full(len(alpha), np.inf)))
+        heights = columns.get("hs", np.zeros(len(alpha)))
+        self._hours, self._factors = np.unique(hours), []
+        for period in self._hours:
+            order = np.flatnonzero(hours == period)
+            order = order[np.argsort(heights[order])]
+            if (np.diff(heights[order]) == 0).any():
+                raise InputError(f"{path} gives two factors for the same case. Keep one.")
+            if hs_limit is None:
+                self._factors.append(alpha[order].min())
+            elif hs_limit < heights[order[0]]:
+                raise InputError(
+                    f"{path} starts at an Hs of {heights[order[0]]:g} m, above the job's limit of "
+                    f"{hs_limit:g} m. Add factors for that limit."
+                )
+            else:
+                self._factors.append(np.interp(hs_limit, heights[order], alpha[order]))
+        if duration > self._hours[-1]:
+            raise InputError(
+                f"{path} ends at {self._hours[-1]:g} h, and the operation takes {duration:g} h. "
+                "Add factors for so long an operation."
+            )
+        if hs_limit is None and "hs" in columns:
+            context.note(
+                f"With no limit on Hs, the lowest factor that {path} has for any Hs is used."
+            )
+
+    def factor(self, lead: Array) -> Array:
+        """For operations that start so many hours after the issue. NaN beyond the table."""
+        hours = self._duration + (lead if self._by_lead else 0 * lead)
+        return np.append(self._factors, np.nan)[np.searchsorted(self._hours, hours - 1e-9)]
+
+
+def _read(path: Path) -> dict[str, Array]:
+    lines = [
+        (number, line.strip())
+        for number, line in enumerate(Location(str(path)).read_text().split("\n"), 1)
+        if line.strip(" \t,;") and not re.match(r'\s*"?(#|sep=)', line, re.IGNORECASE)
+    ]
+    if len(lines) < 2:
+        raise InputError(f"{path} holds no alpha factors. {_LAYOUT}")
+    separator = next((mark for mark in ";\t,|" if mark in lines[0][1]), " ")
+    # A lone column has no separator, and may have decimal commas.
+    try:
+        header, *rows = (
+            [
+                cell.strip()
+                for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+            ]
+            for text in (line.rstrip(separator + " ") for _, line in lines)
+        )
+    except csv.Error as error:
+        raise InputError(f"{path} is not a table of text ({error}). {_LAYOUT}") from None
+
+    values = np.full((len(rows), len(header)), np.nan)
+    for place, ((number, line), row) in enumerate(zip(lines[1:], rows, strict=True)):
+        if len(row) == len(header):
+            values[place] = [_number(cell) for cell in row]
+        if not (values[place] >= 0).all():
+            raise InputError(
+                f"{path}, line {number}: {line[:60]!r} is not {len(header)} numbers of 0 or more, one "
+                f"for each column. {_LAYOUT}"
+            )
+
+    names, heights = [_name(cell) for cell in header], np.array([_number(c) for c in header[1:]])
+    numbers = np.array([number for number, _ in lines[1:]])
+    if names[0] in ("duration", "lead") and len(heights) and (heights >= 0).all():
+        numbers = np.repeat(numbers, len(heights))
+        columns = {
+            names[0]: np.repeat(values[:, 0], len(heights)),
+            "hs": np.tile(heights, len(rows)),
+            "alpha": values[:, 1:].ravel(),
+        }
+    else:
+        columns = dict(zip(names, values.T, strict=True))
+        clash = len(columns) < len(names) or {"lead", "duration"} <= set(names)
+        if "" in names or "alpha" not in names or clash:
+            raise InputError(f"{path} has the columns {', '.join(header)[:80]!r}. {_LAYOUT}")
+    if (wrong := (columns["alpha"] <= 0) | (columns["alpha"] > 1)).any():
+        raise InputError(
+            f"{path}, line {numbers[wrong][0]}: an alpha factor lowers a limit, so it is above 0 and "
+            f"at most 1, and this one is {columns['alpha'][wrong][0]:g}. Write 80 % as 0.8."
+        )
+    return columns
+
+
+def _name(cell: str) -> str:
+    """The column's meaning, or nothing if it has none or is in another unit."""
+    words = re.findall(r"[^\W_]+|%", cell.lower())
+    for cut in (len(words), len(words) - 1):
+        name = _NAMES.get("".join(words[:cut]), "")
+        if name and "".join(words[cut:]) in _UNITS[name]:
+            return name
+    return ""
+
+
+def _number(cell: str) -> float:
+    plain = re.fullmatch(r"(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,2})?", cell.lower().lstrip("+"))
+    return float(plain[0].replace(",", ".")) if plain else np.nan

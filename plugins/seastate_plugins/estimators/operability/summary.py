@@ -1,0 +1,90 @@
+"""The answer in a sentence or two."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from seastate_core.forecasts import plain_time
+
+
+def next_window(starts: xr.Dataset, windows: xr.Dataset, described: Mapping[str, str]) -> str:
+    """The first window of one forecast, or why it has none."""
+    hours, drawn = starts.attrs["duration_hours"], bool(starts["calibrated"].any())
+    length = f"{hours:g}-hour" if hours >= 1 else f"{60 * hours:g}-minute"
+    if windows.sizes["window"]:
+        first = windows.isel(window=0)
+        start, end = (plain_time(first[name].values) for name in ("window_start", "window_end"))
+        span = f"{start}–{end[-5:]}" if start[:-5] == end[:-5] else f"{start} to {end}"
+        parts = [f"Next {length} window: {span} UTC"]
+        if drawn:
+            parts.append(_per_cent(first["window_probability"].item()))
+        if "candidate" in starts.dims:
+            parts.append(f"on heading {first['window_heading'].item():g}°")
+        return ", ".join([*parts, f"limited by {described[first['window_limiting'].item()]}."])
+
+    time, probability = starts["time"].values, starts["probability"].values
+    text = f"No {length} window from {plain_time(time[0])} to {plain_time(time[-1])} UTC"
+    if np.isnan(probability).all():
+        words = sorted({word for flag in starts["flag"].values for word in flag.split()})
+        return f"{text}: no start is covered for the whole operation ({', '.join(words)})."
+    if not np.nanmax(probability):
+        names, counts = np.unique(starts["limiting"].values[probability == 0], return_counts=True)
+        return f"{text}: mostly limited by {described[names[counts.argmax()]]}."
+    top = starts.isel(time=int(np.nanargmax(probability)))
+    return (
+        f"{text} at {100 * starts.attrs['confidence']:g} % confidence. The best start is "
+        f"{plain_time(top['time'].values)}, {_per_cent(top['probability'].item())}, limited by "
+        f"{described[top['limiting'].item()]}."
+    )
+
+
+def _per_cent(probability: float) -> str:
+    """Rounded down, and never a certainty."""
+    return "over 99 %" if probability > 0.99 else f"{np.floor(100 * probability + 1e-9):.0f} %"
+
+
+def workable_share(result: xr.Dataset) -> str:
+    count = result["month_starts"].values
+    if not count.sum():
+        return ""
+    share, wait = (
+        result[name].values @ count / count.sum() for name in ("workable_share", "waiting_mean")
+    )
+    least = "at least " if result["waiting_cut"].values.any() else ""
+    return f"{100 * share:.0f} % of start times are workable, and the mean wait is {least}{wait:.0f} h."
+
+
+def replayed(result: xr.Dataset) -> str:
+    issues = len(np.unique(result["issued"].values))
+    text = f"Replay of {issues} forecast{'s' * (issues > 1)}: "
+    called = result["workable"].values & np.isfinite(result["outcome"].values)
+    if not called.any():
+        return text + "no start time that was called workable has measurements to check it by."
+    stated, worked = (
+        100 * result[name].values[called].mean() for name in ("probability", "outcome")
+    )
+    return (
+        f"{text}of {called.sum()} start times called workable, at {stated:.0f} % on average, "
+        f"{worked:.0f} % were."
+    )
+
+
+def caveats(result: xr.Dataset, hindcast: bool, with_alpha: bool) -> str:
+    """What the reader must know before acting on the answer."""
+    said, calibrated, flag = [], result["calibrated"].values, result["flag"].values
+    if not calibrated.all():
+        which = f" for {', '.join(result['limit'].values[~calibrated])}" if calibrated.any() else ""
+        taken = "the waves are" if hindcast else "with no measured history, the physics forecast is"
+        margin = "against limits lowered by the alpha factors" if with_alpha else "with no margin"
+        said.append(f"This is not calibrated{which}: {taken} taken as exact, {margin}.")
+    if (short := np.char.find(flag, "short_history") >= 0).any():
+        where = "" if short.all() else f" from {plain_time(result['time'].values[short][0])} on"
+        said.append(f"This is not calibrated{where}: there is too little history.")
+    if (np.char.find(flag[result["workable"].values], "beyond_history") >= 0).any():
+        said.append("Some workable starts have a higher forecast than any that was learned from.")
+    if outside := np.count_nonzero(np.char.find(flag, "outside_rao") >= 0):
+        said.append(
+            f"{outside} start times are ruled out because waves lie outside the RAO's range."
+        )
+    return " ".join(said)

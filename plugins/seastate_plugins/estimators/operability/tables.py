@@ -1,0 +1,96 @@
+"""What is drawn from the start times: windows, statistics by month, and reliability."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seastate_core.conventions import Array
+
+HOUR = np.timedelta64(1, "h")
+_BINS = np.array([0.0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 1.0])
+
+
+def _table(dim: str, labels: Array, about: str, **columns: tuple[Any, str, str]) -> xr.Dataset:
+    """Each column is its values, its unit and its meaning."""
+    return xr.Dataset(
+        {
+            name: (dim, values, {"long_name": meaning} | ({"units": unit} if unit else {}))
+            for name, (values, unit, meaning) in columns.items()
+        },
+        {dim: (dim, labels, {"long_name": about})},
+    )
+
+
+def windows(starts: xr.Dataset, duration: np.timedelta64) -> xr.Dataset:
+    """The runs of workable starts of one forecast."""
+    time, workable = starts["time"].values, starts["workable"].values
+    # A workable start is covered up to the next record at least, so a run holds no gap.
+    edges = np.diff(workable.astype(int), prepend=0, append=0)
+    first, last = np.flatnonzero(edges > 0), np.flatnonzero(edges < 0) - 1
+
+    def at_first(name: str) -> Array:
+        return starts[name].values[first]
+
+    return _table(
+        "window",
+        np.arange(1, len(first) + 1),
+        "number of the weather window",
+        window_start=(time[first], "", "first workable start"),
+        last_start=(time[last], "", "last workable start"),
+        window_end=(time[last] + duration, "", "end of an operation begun at the last start"),
+        window_heading=(at_first("heading"), "degree", "heading for the first start"),
+        window_probability=(at_first("probability"), "1", "probability for the first start"),
+        window_limiting=(at_first("limiting"), "", "limit that is nearest at the first start"),
+    )
+
+
+def by_month(starts: xr.Dataset) -> xr.Dataset:
+    """Workable share and waiting time by calendar month, over the starts that the waves cover."""
+    time, workable, flag = (starts[name].values for name in ("time", "workable", "flag"))
+    blind = (np.char.find(flag, "gap") >= 0) | (np.char.find(flag, "not_covered") >= 0)
+    # A wait ends at a workable start, or is cut short where the record stops. The last start is
+    # never covered, so each has an end.
+    stops = np.flatnonzero(workable | blind)
+    stop = stops[np.searchsorted(stops, np.arange(len(time)))]
+    waiting, month = (time[stop] - time) / HOUR, starts["time"].dt.month.values
+    months = np.unique(month[~blind])
+    each = [(month == one) & ~blind for one in months]
+    return _table(
+        "month",
+        months,
+        "calendar month",
+        month_starts=([one.sum() for one in each], "1", "start times that the waves cover"),
+        workable_share=([workable[one].mean() for one in each], "1", "share that are workable"),
+        waiting_mean=([waiting[one].mean() for one in each], "h", "mean wait for a workable start"),
+        waiting_p90=(
+            [np.quantile(waiting[one], 0.9) for one in each],
+            "h",
+            "wait that one start in ten exceeds",
+        ),
+        waiting_cut=(
+            [blind[stop][one].mean() for one in each],
+            "1",
+            "share of waits that a gap or the record's end cut short, and so are counted too low",
+        ),
+    )
+
+
+def reliability(starts: xr.Dataset) -> xr.Dataset:
+    """For bands of probability, the share of the start times that proved workable."""
+    seen = np.isfinite(starts["outcome"].values)
+    probability, outcome = starts["probability"].values[seen], starts["outcome"].values[seen]
+    band = np.searchsorted(_BINS[1:-1], probability, side="right")
+    count, stated, worked = (
+        np.bincount(band, weights, len(_BINS) - 1) for weights in (None, probability, outcome)
+    )
+    some = np.where(count > 0, count, np.nan)
+    return _table(
+        "bin",
+        np.array([f"{low:.2f}-{high:.2f}" for low, high in pairwise(_BINS)]),
+        "band of probability",
+        bin_starts=(count, "1", "start times whose outcome was measured"),
+        stated_probability=(stated / some, "1", "their mean probability"),
+        observed_share=(worked / some, "1", "share of them that were workable"),
+    )
