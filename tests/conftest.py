@@ -26,6 +26,12 @@ def _no_numerical_warnings():
     warnings.filterwarnings("error", category=RuntimeWarning, module="seastate.*")
 
 
+@pytest.fixture(autouse=True)
+def _own_cache(tmp_path_factory, monkeypatch):
+    """No test touches the user's cache, or finds what another left there."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real files, which lies beside the checkout."""

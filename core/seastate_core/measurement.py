@@ -12,7 +12,7 @@ from seastate_core.responses import Response, response_table
 from seastate_core.results import flags
 from seastate_core.series import HIGHPASS
 from seastate_core.spectra import NOISY_PEAK, peak_frequency
-from seastate_core.welch import channels, confidence_band, cross_spectra
+from seastate_core.welch import confidence_band, cross_spectra
 
 __all__ = ["measure"]
 
@@ -33,7 +33,10 @@ def measure(
     The true spectrum lies between ``band_low`` and ``band_high`` times the estimate with 90 %
     confidence. Each window has its ``heading`` and ``speed``.
     """
-    source, held = motion.attrs.get("source", "the motion"), [*channels(motion), *motion.data_vars]
+    source, held = (
+        motion.attrs.get("source", "the motion"),
+        [*motion.data_vars, *(["yaw"] if "heading" in motion else [])],
+    )
     arms = []
     for response in responses:
         sensor = motion[response.dof].attrs.get("point", 0.0) if response.dof in motion else 0.0

@@ -14,6 +14,7 @@ from seastate_core.spectra import wave_parameters
 __all__ = ["DEFAULT_SPREAD", "parameters", "spectrum"]
 
 DEFAULT_SPREAD = 25.0  # degrees: about cos-2s with s = 10, between a wind sea and a swell
+_WIDEST_SYSTEM = 35.0  # degrees: the spread of a young wind sea
 _SYSTEMS = ("_sea", "_swell")
 
 
@@ -48,7 +49,11 @@ def spectrum(waves: xr.Dataset, context: Context, role: str = "waves") -> xr.Dat
     if not np.isfinite(aims).any():
         return xr.DataArray(sum(density for _, density in systems), coords, ("time", "freq"))
 
-    spreads = np.array([_first(waves, f"dspr{suffix}") for suffix, _ in systems])
+    spreads = np.array([_first(waves, f"dspr{suffix}", "dspr") for suffix, _ in systems])
+    if len(systems) > 1 and "dspr" in waves:
+        # The whole sea's spread takes in the angle between its systems, so it bounds their own.
+        own = np.isfinite([_first(waves, f"dspr{suffix}") for suffix, _ in systems])
+        spreads = np.where(own, spreads, np.minimum(spreads, _WIDEST_SYSTEM))
     if np.isnan(spreads).any():
         context.note(
             f"Where the {role} give no directional spread, {DEFAULT_SPREAD:g}° is assumed "

@@ -9,11 +9,12 @@ import xarray as xr
 
 from seastate_core._private.context import Context
 from seastate_core._private.errors import InputError
+from seastate_core._private.layout import SECOND, SHORTEST_RECORD
 from seastate_core._private.stretches import SLOWEST_STEP, Stretches, stretches
 from seastate_core.conventions import DOFS, Array
 from seastate_core.results import flags
 from seastate_core.series import HIGHPASS, band_limit, yaw_from_heading
-from seastate_core.windows import SECOND, SHORTEST_RECORD, UNDER_WAY, course, window_bounds
+from seastate_core.windows import UNDER_WAY, course, windows_of
 
 __all__ = ["CrossSpectra", "channels", "confidence_band", "cross_spectra", "welch"]
 
@@ -55,7 +56,7 @@ class CrossSpectra:
 
 def channels(motion: xr.Dataset) -> list[str]:
     """The motions that a record can give. A heading that varies gives yaw."""
-    yaws = "heading" in motion and np.nanmin(h := motion["heading"].values) < np.nanmax(h)
+    yaws = "heading" in motion and np.fmin.reduce(h := motion["heading"].values) < np.fmax.reduce(h)
     return [dof for dof in DOFS if dof in motion or (dof == "yaw" and yaws)]
 
 
@@ -109,7 +110,9 @@ def cross_spectra(
     """
     source = motion.attrs.get("source", "the motion")
     held = [*channels(motion), *(["elevation"] if "elevation" in motion else [])]
-    if missing := [dof for dof in dofs if dof not in held]:
+    if missing := [
+        dof for dof in dofs if dof not in held and (dof != "yaw" or "heading" not in motion)
+    ]:
         raise InputError(
             f"{source} has no {' or '.join(missing)}: it holds {', '.join(held) or 'only a heading'}. "
             "Give a log that has it, or ask for other motions."
@@ -117,10 +120,8 @@ def cross_spectra(
     if "yaw" in dofs and "yaw" not in motion:
         context.note("Yaw is taken from the changes of heading.")
     time = motion["time"].values
-    try:
-        start, end = window_bounds(time, context.job)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+    windows = windows_of(motion, context.job)
+    start, end, within = windows.start, windows.end, windows.within
     window = context.job.window.total_seconds()
     segment = min(segment, window / 3)
     freq = np.arange(1, max(round(lowpass * segment), 3) + 1) / segment
@@ -163,7 +164,6 @@ def cross_spectra(
     _report(cuts, usable, source, context)
 
     steps = np.array([one.step for one in cuts])
-    within = (np.minimum(end, time[-1]) - np.maximum(start, time[0])) / SECOND
     sda = 4 * np.sqrt(np.einsum("wfii->wi", matrix).real / segment)
     judges = [i for i, dof in enumerate(dofs) if dof in _QUIET] or list(range(len(dofs)))
     quiet = np.all([sda[:, i] < _QUIET.get(dofs[i], 0.1) for i in judges], axis=0)
@@ -194,16 +194,18 @@ def cross_spectra(
 
 def _report(cuts: list[Stretches], usable: Array, source: str, context: Context) -> None:
     if spikes := sum(one.spikes for one in cuts):
-        context.note(f"{spikes} spikes in the motion are dropped.")
+        context.note("{} spikes in the motion are dropped.", spikes)
     if bridged := sum(one.bridged for one in cuts):
-        context.note(f"{bridged} missing samples, in drop-outs of 3 s or less, are interpolated.")
+        context.note("{} missing samples, in drop-outs of 3 s or less, are interpolated.", bridged)
     if any(one.resampled for one in cuts):
         context.note("The motion is resampled to even steps where it had none.")
-    if not usable.any():
-        sparse = any(one.step > SLOWEST_STEP for one in cuts)
-        cause = (
-            f"its samples are over {SLOWEST_STEP:g} s apart, and waves need one a second"
-            if sparse
-            else f"none holds {SHORTEST_RECORD / 60:g} minutes of motion between gaps"
+    if sparse := sum(one.step > SLOWEST_STEP for one in cuts):
+        context.warn(
+            f"{{}} windows of {source} cannot be used: their samples are over {SLOWEST_STEP:g} s "
+            "apart, and waves need one a second. See the record with `seastate inspect`.",
+            sparse,
         )
-        context.warn(f"no window of {source} can be used: {cause}. See it with `seastate inspect`.")
+    elif not usable.all():
+        context.note(
+            "{} windows have too little motion between gaps, and no numbers.", (~usable).sum()
+        )

@@ -8,46 +8,32 @@ import xarray as xr
 from seastate_core._private.context import Context
 from seastate_core._private.errors import InputError
 from seastate_core._private.job import Job
+from seastate_core._private.layout import SECOND, Windows, lay_out, usual_step
 from seastate_core.conventions import Array, angle_between
 from seastate_core.series import steady_heading
 
-__all__ = ["UNDER_WAY", "Course", "course", "window_bounds"]
+__all__ = ["SECOND", "UNDER_WAY", "Course", "Windows", "course", "window_bounds", "windows_of"]
 
-SHORTEST_RECORD = 480.0  # s: about fifty waves
 UNDER_WAY = 1.0  # m/s: shifts the period of an 8 s head sea by 8 %
 TURNING = 15.0  # degrees between the extremes of the heading, once yawing is averaged out
 _PARTS = 15  # of a window, in each of which the heading is averaged
-MOST_WINDOWS = 2_000_000
-SECOND = np.timedelta64(1_000_000_000, "ns")
 
 
 def window_bounds(time: Array, job: Job) -> tuple[Array, Array]:
     """Each window's start and end, aligned to the clock. A shorter record is one window."""
-    window = np.timedelta64(job.window).astype("m8[ns]")
-    step = np.timedelta64(job.step or job.window).astype("m8[ns]")
-    sample = np.median(np.diff(time[:200])) if len(time) > 1 else 0 * SECOND
-    first, last = time[0], time[-1] + sample
-    if (last - first) / SECOND < min(SHORTEST_RECORD, window / SECOND / 2):
-        raise InputError(
-            f"the motion lasts only {(last - first) / SECOND:.0f} s, and wave statistics need "
-            f"{SHORTEST_RECORD / 60:g} minutes or more. Give a longer record, and check that its "
-            "times are in the unit that they seem to be."
-        )
-    if last - first <= window + sample:
-        return np.array([first]), np.array([last])
-    # A few samples that spill over a boundary do not open a window of their own.
-    spill = min(window, step) // 100
-    epoch = np.datetime64(0, "ns")
-    low = (first + spill - epoch) // step
-    high = max((last - spill - max(window - step, 0 * step) - epoch) // step, low)
-    if high - low > min(MOST_WINDOWS, max(50_000, len(time))):
-        raise InputError(
-            f"the motion runs from {first.astype('M8[s]')} to {last.astype('M8[s]')}, which makes "
-            f"{high - low} windows. If a clock was wrong for part of it, or you want only a part, "
-            "choose the period with --set start=TIME and --set end=TIME."
-        )
-    start = epoch + np.arange(low, high + 1) * step
-    return start, start + window
+    windows = lay_out(time[0], time[-1], usual_step(time), len(time), job)
+    return windows.start, windows.end
+
+
+def windows_of(motion: xr.Dataset, job: Job) -> Windows:
+    """The windows to work on: the record's, or for a ``windowed`` estimator, those of its block."""
+    if isinstance(block := motion.attrs.get("windows"), Windows):
+        return block
+    time = motion["time"].values
+    try:
+        return lay_out(time[0], time[-1], usual_step(time), len(time), job)
+    except InputError as error:
+        raise InputError(f"{motion.attrs.get('source', 'the motion')}: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -94,7 +80,7 @@ def _sums(time: Array, values: Array, edges: Array) -> tuple[Array, Array]:
 
 
 def _mean_heading(time: Array, heading: Array, start: Array, end: Array) -> tuple[Array, Array]:
-    if len(time) > 1 and np.median(np.diff(time[:200])) <= 5 * SECOND:  # else a jump may be real
+    if len(time) > 1 and usual_step(time) <= 5 * SECOND:  # else a jump may be real
         steady = np.isfinite(steady_heading(heading))
         time, heading = (time, heading) if steady.all() else (time[steady], heading[steady])
     edges = start[:, None] + (end - start)[:, None] // _PARTS * np.arange(_PARTS + 1)

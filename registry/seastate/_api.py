@@ -11,6 +11,7 @@ import xarray as xr
 from seastate._keys import merged, nested
 from seastate._listener import Listener
 from seastate._request import compose
+from seastate._stream.workspace import Workspace
 from seastate._tasks import Reading, run_job
 from seastate_core import SeastateWarning
 
@@ -43,6 +44,8 @@ def run(
     estimator: str | Sequence[str] | None = None,
     set: Settings = (),
     out: str | PathLike[str] | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
     plugins: Sequence[object] = (),
     **keys: Any,
 ) -> Any:
@@ -55,6 +58,8 @@ def run(
         estimator: A name, or several. By default it follows from the inputs.
         set: Keys, as ``{"rao.ulen": 100}`` or ``["rao.ulen=100"]``.
         out: A ``.nc``, ``.csv`` or ``.json`` file, or a folder.
+        workers: How many local cores share the windows of a motion log.
+        scheduler: The address of a Dask scheduler that shares them instead.
         plugins: Python files, or modules or other objects that have hooks.
         **keys: Job-wide keys, such as ``heading=200`` or ``points={"crane": [60, 20, 15]}``.
 
@@ -69,7 +74,7 @@ def run(
         job, flags | {"estimator": estimator, "output": out}, merged(nested(set), nested(keys))
     )
     with _warnings_at_the_call() as listener:
-        results = run_job(request, _plugins(plugins), listener)
+        results = run_job(request, _plugins(plugins), listener, Workspace(workers, scheduler))
     return results if len(results) > 1 else results.popitem()[1]
 
 

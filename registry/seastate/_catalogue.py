@@ -3,6 +3,7 @@
 import hashlib
 import importlib.util
 import re
+import secrets
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -57,6 +58,7 @@ class Catalogue:
     def __init__(self, extra: Iterable[object], warn: Callable[[str], None]) -> None:
         self.entries: list[Entry] = []
         self.warn = warn
+        self._fingerprints: dict[tuple[str, str], list[str]] = {}
         self._manager = _Manager("seastate")
         self._manager.add_hookspecs(hooks)
         # Cached, because a distribution parses its metadata anew each time that it is asked.
@@ -127,6 +129,12 @@ class Catalogue:
     def of(self, kind: str) -> list[Entry]:
         return [entry for entry in self.entries if entry.kind == kind]
 
+    def fingerprint(self, kind: str, name: str) -> list[str]:
+        """What changes when a plugin's code does: its origin, and the dates of its source files."""
+        if (kind, name) not in self._fingerprints:
+            self._fingerprints[kind, name] = _fingerprint(self.get(kind, name))
+        return self._fingerprints[kind, name]
+
     def names(self, kind: str) -> list[str]:
         return sorted({entry.plugin.name for entry in self.of(kind)})
 
@@ -138,6 +146,27 @@ class Catalogue:
         raise JobError(
             f"there is no {KINDS[kind]} named {name}. {did_you_mean(name, self.names(kind))}"
         )
+
+
+def _fingerprint(entry: Entry) -> list[str]:
+    work = getattr(entry.plugin, "estimate", None) or entry.plugin.read
+    module = sys.modules.get(getattr(work, "func", work).__module__)
+    if not (file := getattr(module, "__file__", None)) or "<locals>" in getattr(
+        work, "__qualname__", ""
+    ):
+        return [secrets.token_hex(8)]  # code from a prompt or a closure may differ in any run
+    return [
+        entry.origin,
+        *map(_newest, (Path(file), Path(hooks.__file__).parents[1] / "__init__.py")),
+    ]
+
+
+def _newest(file: Path) -> str:
+    """The last change to a module, or to any module of the package that it is in."""
+    packaged = (file.parent / "__init__.py").exists()
+    return str(
+        max(path.stat().st_mtime_ns for path in (file.parent.rglob("*.py") if packaged else [file]))
+    )
 
 
 def _import_file(path: Path) -> ModuleType:

@@ -19,16 +19,17 @@ _IN_NAME = {
 
 
 def _stated(rao: xr.Dataset, name: str, named: bool) -> float | None:
-    """What the RAO says of its draught or depth, or else what its file or folder is called."""
-    if name in rao.attrs:
-        return float(rao.attrs[name])
+    """The draught or depth in the name of the RAO's file or folder, or else what the RAO says.
+
+    The name comes first because a program's draught may be that of the lowest point of its mesh.
+    """
     path = Path(rao.attrs["source"])
     for word in (path.stem, path.parent.name) if named else ():
         if (match := re.search(_IN_NAME[name], word.lower())) and float(
             number := re.sub("[,p]", ".", match[1])
         ):
             return float(number)
-    return None
+    return float(rao.attrs[name]) if name in rao.attrs else None
 
 
 def _distance(name: str, have: float, want: float) -> float:
@@ -82,6 +83,6 @@ def choose_rao(
     if not several:
         return 0, left[0]
     context.note(f"Of {len(raos)} RAOs, the one used is {listing().strip()}.")
-    values = {name: _stated(left[0], name, True) for name in _IN_NAME}
+    values = {name: _stated(left[0], name, True) for name in _IN_NAME if name not in left[0].attrs}
     place = next(index for index, rao in enumerate(raos) if rao is left[0])
     return place, left[0].assign_attrs({name: value for name, value in values.items() if value})

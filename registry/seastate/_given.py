@@ -79,8 +79,8 @@ class Given:
             every |= options.model_dump(mode="json")
         return every | {"source": self.label}
 
-    def parts(self, runner: Runner, seen: set[Path]) -> Iterator[Part]:
-        """Each file that is not yet ``seen``, validated, with what was said of it."""
+    def parts(self, runner: Runner, seen: set[Path]) -> Iterator[Part | InputError]:
+        """Each file that is not yet ``seen``, validated, with what was said of it; or its refusal."""
         if self.memory is not None:
             yield self._checked(
                 self.memory, "memory", None, Scope(runner, self.role, self.label), seen
@@ -95,12 +95,17 @@ class Given:
             )
             if base := self.base:
                 scope.read_base = lambda runner: runner.load_base(base)
-            with scope.blaming():
-                raw = plugin.read(location, self.options[plugin.name], scope)
-            if not isinstance(raw, xr.Dataset):
-                raise TypeError(f"the reader {plugin.name} returned {type(raw)}, not a Dataset")
-            self.learns |= any(record["role"] != self.role for record in scope.records)
-            yield self._checked(raw, plugin.name, path, scope, seen)
+            try:
+                with scope.blaming():
+                    raw = plugin.read(location, self.options[plugin.name], scope)
+                if not isinstance(raw, xr.Dataset):
+                    raise TypeError(f"the reader {plugin.name} returned {type(raw)}, not a Dataset")
+                self.learns |= any(record["role"] != self.role for record in scope.records)
+                yield self._checked(raw, plugin.name, path, scope, seen)
+            except InputError as refusal:
+                if path is None:
+                    raise
+                yield refusal
 
     def _checked(
         self, raw: xr.Dataset, plugin: str, path: Path | None, scope: Scope, seen: set[Path]

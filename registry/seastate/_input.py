@@ -19,9 +19,13 @@ from seastate._role_keys import in_period
 from seastate._scope import Scope
 from seastate_core import InputError, JobError
 from seastate_core._private.attributes import with_attributes
+from seastate_core._private.tally import Tally, summed
 
 if TYPE_CHECKING:
     from seastate._runner import Runner
+
+
+Read = list[tuple[Given, list[Part]]]
 
 
 class Input:
@@ -61,9 +65,9 @@ class Input:
     def read(self, runner: Runner) -> xr.Dataset:
         """The whole input as one validated dataset, with its notes, warnings and provenance."""
         seen: set[Path] = set()
-        read = [(one, parts) for one in self.given if (parts := list(one.parts(runner, seen)))]
+        read, refusals = self._parts(runner, seen)
         if self.kind != "rao":
-            return self._joined(runner, read, seen)
+            return self._joined(runner, read, refusals, seen)
         scope = Scope(runner, self.role, self.label)
         candidates = [(one, part) for one, parts in read for part in parts]
         draught = self.given[0].shared.draught
@@ -72,19 +76,38 @@ class Input:
         one, (_, its) = candidates[place]
         its.notes += scope.notes
         its.warnings += scope.warnings
-        return self._joined(runner, [(one, [(rao, its)])], seen)
+        return self._joined(runner, [(one, [(rao, its)])], refusals, seen)
 
     def read_each(self, runner: Runner) -> list[xr.Dataset]:
         """A dataset for each ``SRC``, or for RAOs, for each file."""
         seen: set[Path] = set()
+        read, refusals = self._parts(runner, seen, repeats=self.kind != "rao")
         if self.kind == "rao":
-            groups = [(one, [part]) for one in self.given for part in one.parts(runner, seen)]
-        else:
-            groups = [(one, list(one.parts(runner, set()))) for one in self.given]
-        return [self._joined(runner, [group], seen) for group in groups]
+            read = [(one, [part]) for one, parts in read for part in parts]
+        return [self._joined(runner, [group], refusals, seen) for group in read]
+
+    def _parts(
+        self, runner: Runner, seen: set[Path], repeats: bool = False
+    ) -> tuple[Read, list[InputError]]:
+        """One unreadable file among several is left out, unless the job is strict."""
+        read: Read = []
+        refusals = []
+        for one in self.given:
+            parts = []
+            for part in one.parts(runner, set() if repeats else seen):
+                if not isinstance(part, InputError):
+                    parts.append(part)
+                elif runner.request.job.strict:
+                    raise part
+                else:
+                    refusals.append(part)
+            read += [(one, parts)] if parts else []
+        if not read:
+            raise refusals[0]
+        return read, refusals
 
     def _joined(
-        self, runner: Runner, read: list[tuple[Given, list[Part]]], seen: set[Path]
+        self, runner: Runner, read: Read, refusals: list[InputError], seen: set[Path]
     ) -> xr.Dataset:
         scopes = [scope for _, parts in read for _, scope in parts]
         label = (
@@ -94,38 +117,66 @@ class Input:
             if len(read) == 1
             else self.label
         )
-        whole = Scope(runner, self.role, label)
-        counts = Counter(note for scope in scopes for note in set(scope.notes))
-        for scope in scopes:
-            whole.notes += [
-                n if counts[n] == len(scopes) else scope.labelled(n) for n in scope.notes
-            ]
-            whole.warnings += scope.warnings
-            whole.records += scope.records
-            whole.settings |= scope.settings
+        given = [one for one, _ in read]
+        whole = self.gathered(runner, label, scopes, refusals, given, seen)
         with whole.blaming():
             each = [
                 one.shared.apply(merge([part for part, _ in parts], self.kind, whole), whole)
                 for one, parts in read
             ]
             dataset = in_period(self._issues(merge(each, self.kind, whole), whole), whole)
+        attrs = self.attributes(whole, given)
+        if self.role == "result":  # opened for its own sake, it keeps the record of its making
+            kept = ("format_version", "seastate_version", "settings", "inputs")
+            attrs |= {name: dataset.attrs[name] for name in kept if name in dataset.attrs}
+        return with_attributes(dataset).assign_attrs(attrs, source=label)
+
+    def gathered(
+        self,
+        runner: Runner,
+        label: str,
+        scopes: Sequence[Scope],
+        refusals: Sequence[InputError],
+        given: Sequence[Given],
+        seen: set[Path],
+    ) -> Scope:
+        """What was said of each file, as one. A note that is not true of all names its file."""
+        whole = Scope(runner, self.role, label)
+        counts = Counter(note for scope in scopes for note in set(scope.notes))
+        for scope in scopes:
+            whole.notes += [
+                note
+                if counts[note] == len(scopes)
+                else Tally(scope.labelled(note.template), *note.counts)
+                for note in summed(scope.notes)
+            ]
+            whole.warnings += scope.warnings
+            whole.records += scope.records
+            whole.settings |= scope.settings
+        whole.warnings += [f"left out: {refusal}" for refusal in refusals]
         unread = [
-            Path(a) for one, _ in read for a in one.unrecognised if Path(a).resolve() not in seen
+            Path(a) for one in given for a in one.unrecognised if Path(a).resolve() not in seen
         ]
         if unread and self.kind != "rao":  # a run's folder is full of other files
-            whole.warn(
-                f"{len(unread)} files are left out, because no reader finds {self.kind} in them: "
-                f"{', '.join(path.name for path in unread[:5])}{', ...' if len(unread) > 5 else '.'}"
+            names = ", ".join(path.name for path in unread[:20]) + (
+                ", ..." if len(unread) > 20 else ""
             )
-        settings = read[0][0].settings
+            if whole.job.strict:
+                raise InputError(
+                    f"{label}: no reader finds {self.kind} in {names}. Remove them, or --strict."
+                )
+            whole.warn(
+                f"{len(unread)} files are left out, because no reader finds {self.kind} in them: {names}."
+            )
+        return whole
+
+    def attributes(self, whole: Scope, given: Sequence[Given]) -> dict[str, Any]:
+        settings = given[0].settings
         if len(self.given) > 1:
-            settings = {str(self.given.index(one) + 1): one.settings for one, _ in read}
-        provenance = stamp(whole.job, whole.settings | {self.role: settings}, whole.records)
-        if self.role == "result":  # opened for its own sake, it keeps the record of its making
-            provenance |= {
-                name: dataset.attrs[name] for name in provenance if name in dataset.attrs
-            }
-        return with_attributes(dataset).assign_attrs(provenance | whole.said(), source=label)
+            settings = {str(self.given.index(one) + 1): one.settings for one in given}
+        return (
+            stamp(whole.job, whole.settings | {self.role: settings}, whole.records) | whole.said()
+        )
 
     def _issues(self, dataset: xr.Dataset, scope: Scope) -> xr.Dataset:
         """A forecast has a time of issue; waves have one record for each time."""

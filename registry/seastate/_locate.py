@@ -85,11 +85,16 @@ def files(address: str) -> tuple[list[str], bool]:
     return sorted(found), True
 
 
-def recognise(address: str, catalogue: Catalogue) -> list[Entry]:
+def recognise(address: str, catalogue: Catalogue, among_many: bool) -> list[Entry]:
     """The plugins of every kind that claim a file or URL, less the fallbacks if any other does."""
     location = Location(address)
-    if not location.is_url and not location.head:
-        return []
+    try:
+        if not location.is_url and not location.head:
+            return []
+    except InputError:
+        if among_many:
+            return []
+        raise
     claims = []
     for entry in catalogue.entries:
         if entry.kind in READERS and entry.plugin.recognises:
@@ -110,7 +115,7 @@ def kinds_held(source: object, catalogue: Catalogue) -> list[str]:
     if len(named) == 1 or not address:
         return named
     addresses, many = files(address)
-    claimed = {entry.kind for one in addresses for entry in recognise(one, catalogue)}
+    claimed = {entry.kind for one in addresses for entry in recognise(one, catalogue, many)}
     if not (held := [kind for kind in named or READERS if kind in claimed] or named):
         raise _unrecognised(address, many, READERS, catalogue)
     return held
@@ -132,7 +137,7 @@ def find(source: object, kind: str, role: str, catalogue: Catalogue) -> Found:
 
     found, other_kinds = Found([], []), set()
     for one in addresses:
-        claims = recognise(one, catalogue)
+        claims = recognise(one, catalogue, many)
         mine = [entry for entry in claims if entry.kind == kind and chosen in (None, entry)]
         if len({entry.plugin.name for entry in mine}) > 1:
             names = [entry.plugin.name for entry in mine]

@@ -10,14 +10,20 @@ import numpy as np
 import xarray as xr
 
 import seastate
-from seastate_core import Job
+from seastate_core import InputError, Job
 from seastate_core._private.location import without_password
+from seastate_core._private.tally import summed
 from seastate_core.results import FORMAT_VERSION
 
 
 def file_hash(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Check its permissions."
+        ) from None
 
 
 def dataset_hash(dataset: xr.Dataset) -> str:
@@ -33,7 +39,7 @@ def dataset_hash(dataset: xr.Dataset) -> str:
 
 def lines(texts: Iterable[str]) -> str:
     """One text to a line, each once: netCDF attributes cannot hold lists everywhere."""
-    return "\n".join(dict.fromkeys(" ".join(text.split()) for text in texts))
+    return "\n".join(dict.fromkeys(" ".join(text.split()) for text in summed(texts)))
 
 
 def _finite(value: Any) -> Any:

@@ -20,12 +20,23 @@ from seastate._provenance import stamp
 from seastate._request import Request
 from seastate._role_keys import in_period
 from seastate._scope import Scope
+from seastate._stream import estimate_in_blocks
+from seastate._stream.archive import Archive
+from seastate._stream.workspace import Workspace
 from seastate_core import Job, JobError
 from seastate_core._private.attributes import with_attributes
 
 
 class Runner:
-    def __init__(self, request: Request, catalogue: Catalogue, listener: Listener) -> None:
+    def __init__(
+        self,
+        request: Request,
+        catalogue: Catalogue,
+        listener: Listener,
+        workspace: Workspace | None = None,
+    ) -> None:
+        self.workspace = workspace or Workspace()
+        self.used: set[str] = set()
         self.request, self.catalogue, self.listener = request, catalogue, listener
         self.inputs: dict[str, Input] = {}
         self.options: dict[str, Any] = {}
@@ -116,6 +127,7 @@ class Runner:
             and "motion" in self.inputs
             and self.inputs["motion"].kind == "result"
         ):
+            self.used.add("motion")
             return self.load("motion")
         return self._once(("result", name), lambda: self._estimate(name))
 
@@ -125,7 +137,11 @@ class Runner:
         options = self.options.get(name) or validated(estimator.options, {}, "estimator.", name)
         scope = Scope(self, "estimator")
         try:
-            result = estimator.estimate(options, scope)
+            if estimator.windowed and self._streams():
+                self.used.add("motion")
+                result = estimate_in_blocks(estimator, options, scope)
+            else:
+                result = estimator.estimate(options, scope)
         except Exception:
             if self is self._root:  # they may well explain the refusal
                 for warning in scope.warnings:
@@ -141,9 +157,15 @@ class Runner:
             provenance | scope.said(), kind=kind, estimator=name
         )
 
-    def unused(self) -> list[str]:
-        return [
-            role
-            for role in self.inputs
-            if ("load", role) not in self._made and ("each", role) not in self._made
-        ]
+    def _streams(self) -> bool:
+        """Whether the motion is worth taking in blocks, rather than whole from memory."""
+        motion = self.inputs.get("motion")
+        if motion is None or motion.kind != "motion":
+            return False
+        if not all(one.files or one.memory is not None for one in motion.given):
+            return False  # a formula or a server, which may want the job's other inputs
+        loaded = self is not self._root and ("load", "motion") in self._root._made
+        return self.workspace.parallel or (any(one.files for one in motion.given) and not loaded)
+
+    def archive(self) -> Archive:
+        return self._once(("archive", "motion"), lambda: Archive(self))

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import xarray as xr
 
 from seastate._provenance import lines
 from seastate_core import InputError, Job, Role, SeastateError
 from seastate_core._private.location import without_password
+from seastate_core._private.tally import Tally
 
 if TYPE_CHECKING:
     from seastate._runner import Runner
@@ -44,9 +45,11 @@ class Scope:
         return role in self.runner.inputs
 
     def load(self, role: Role) -> xr.Dataset:
+        self.runner.used.add(role)
         return self._take(self._as_input(role, self.runner.load(role)), f"{role}: ")
 
     def load_each(self, role: Role) -> list[xr.Dataset]:
+        self.runner.used.add(role)
         each = self.runner.load_each(role)
         return [self._take(self._as_input(role, one), f"{role}: ") for one in each]
 
@@ -67,11 +70,11 @@ class Scope:
     ) -> Iterator[Item]:
         return iter(items) if self.quiet else self.runner.listener.progress(items, label, total)
 
-    def note(self, text: str) -> None:
-        self.notes.append(without_password(text))
+    def note(self, text: str, *counts: int) -> None:
+        self.notes.append(Tally(without_password(text), *counts))
 
-    def warn(self, text: str) -> None:
-        self.warnings.append(self.labelled(text))
+    def warn(self, text: str, *counts: int) -> None:
+        self.warnings.append(Tally(self.labelled(text), *counts))
 
     def record(self, path: Path) -> None:
         self.files.append(Path(path))
@@ -85,15 +88,20 @@ class Scope:
         return dataset
 
     def _take(self, dataset: xr.Dataset, prefix: str) -> xr.Dataset:
-        """Inherit what was said of a dataset, and where it came from."""
-        attrs = dataset.attrs
-        self.notes += [prefix + note for note in attrs["notes"].splitlines()]
+        self.inherit(dataset.attrs, prefix)
+        return dataset
+
+    def inherit(self, attrs: Mapping[Any, Any], prefix: str) -> None:
+        """Take over what was said of a dataset, and where it came from."""
+        self.notes += [
+            note if note.partition(": ")[0] in get_args(Role) else prefix + note
+            for note in attrs["notes"].splitlines()
+        ]
         self.warnings += attrs["warnings"].splitlines()
         self.records += [one for one in json.loads(attrs["inputs"]) if one not in self.records]
         for section, keys in json.loads(attrs["settings"]).items():
             if section not in Job.model_fields:
                 self.settings[section] = keys | self.settings.get(section, {})
-        return dataset
 
     def said(self) -> dict[str, str]:
         return {"notes": lines(self.notes), "warnings": lines(self.warnings)}

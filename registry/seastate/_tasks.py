@@ -11,6 +11,7 @@ from seastate._listener import Listener
 from seastate._locate import kinds_held
 from seastate._request import ROLES, Request
 from seastate._runner import Runner
+from seastate._stream.workspace import Workspace
 from seastate._write import Destination
 from seastate_core import InputError, JobError, Location
 from seastate_core._private.errors import did_you_mean
@@ -23,10 +24,10 @@ def _tell(datasets: Iterable[xr.Dataset], listener: Listener) -> None:
 
 
 def run_job(
-    request: Request, plugins: Iterable[object], listener: Listener
+    request: Request, plugins: Iterable[object], listener: Listener, workspace: Workspace
 ) -> dict[str, xr.Dataset]:
     """Each estimator's result by its name, written where the request says."""
-    runner = Runner(request, Catalogue(plugins, listener.warn), listener)
+    runner = Runner(request, Catalogue(plugins, listener.warn), listener, workspace)
     planned = runner.plan()
     destinations = [
         Destination(out, planned, request.keys["output"], runner.catalogue)
@@ -36,9 +37,11 @@ def run_job(
         raise JobError("an output key is set, but the job has no output. Add --out FILE.")
     for destination in destinations:
         destination.check(runner.files)
-    results = {name: runner.result(name) for name in planned}
+        workspace.output = next(iter(destination.paths))
+    with workspace:
+        results = {name: runner.result(name) for name in planned}
     _tell(results.values(), listener)
-    for role in runner.unused():
+    for role in [role for role in runner.inputs if role not in runner.used]:
         listener.warn(f"--{role} is not used by {' or '.join(planned)}.")
     for destination in destinations:
         destination.write(results, runner.files)

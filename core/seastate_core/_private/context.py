@@ -56,10 +56,13 @@ class Context(Protocol):
     ) -> Iterator[Item]:
         """Go through ``items``, with a progress bar if it takes long and someone is watching."""
 
-    def note(self, text: str) -> None:
-        """Record, in a sentence, something assumed, skipped or repaired."""
+    def note(self, text: str, *counts: int) -> None:
+        """Record, in a sentence, something assumed, skipped or repaired.
 
-    def warn(self, text: str) -> None:
+        Each count fills a ``{}`` in the text, and adds up over the blocks of a long record.
+        """
+
+    def warn(self, text: str, *counts: int) -> None:
         """Tell the user of a reason to doubt the result, and what to do about it."""
 
     def record(self, path: Path) -> None:

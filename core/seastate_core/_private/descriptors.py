@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -47,6 +47,8 @@ class Source(Reader):
     """
 
     role: Literal["motion", "waves", "result"]
+    blocks: Callable[[Location, Any, Context], Iterable[xr.Dataset]] | None = None
+    """For motion: what ``read`` gives, a part at a time, so that a file of any size fits in memory."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +69,13 @@ class Estimator(Plugin):
     """``estimate(options, context)``. The result's ``columns`` attribute orders its table."""
     uses: tuple[str, ...] = ()
     """Estimators whose results it asks for. The job may then set their keys too."""
+    windowed: bool = False
+    """Whether each row of its result depends on one window of motion alone.
+
+    It is then called for a block of windows at a time, on any worker, and not again for a block
+    that is done. Its result's ``time`` must be the centres of ``windows.windows_of``, and its other
+    axes must not depend on the motion. It sees wave records within a day of the block.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -43,6 +43,7 @@ class Job(Options):
         description="limits.NAME=VALUE: the most that hs, or a response's sda, may be. "
         "limits.NAME.mpm limits the response's most probable maximum instead.",
     )
+    strict: bool = Field(False, description="Stop at an unreadable file, rather than leave it out.")
 
     @field_validator("window")
     @classmethod

@@ -55,4 +55,5 @@ def seastate_estimators() -> Estimator:
         needs=("motion",),
         options=MeasuredOptions,
         estimate=estimate,
+        windowed=True,
     )

@@ -1,7 +1,6 @@
 """The whole result, spectra included, as CF netCDF."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,7 +8,7 @@ import xarray as xr
 from seastate_core import Options, Output, hookimpl
 from seastate_core.results import FORMAT_VERSION, real_valued
 
-_COMPRESS_FROM = 10_000  # values: below this, compression costs more than it saves
+_SLAB = 100_000  # values
 
 
 def write(dataset: xr.Dataset, path: Path, options: Options) -> None:
@@ -18,16 +17,39 @@ def write(dataset: xr.Dataset, path: Path, options: Options) -> None:
     if "time" in stored.dims and not (np.diff(stored["time"].values) > np.timedelta64(0)).all():
         # CF wants a dimension's own coordinate to rise, and the times of several forecasts do not.
         stored = stored.drop_indexes("time").rename_dims(time="record")
-    encoding: dict[Any, dict[str, Any]] = {}
-    for name, variable in stored.variables.items():
-        if variable.dtype.kind == "f" and name in stored.dims:
-            encoding[name] = {"_FillValue": None}
-        elif variable.dtype.kind == "f" and variable.size > _COMPRESS_FROM:
-            encoding[name] = {"zlib": True, "complevel": 1}
+    # A year of spectra may be waiting on disk, so these are copied a slab at a time.
+    large = [name for name, v in stored.data_vars.items() if v.dtype.kind == "f" and v.size > _SLAB]
+    rest = stored.drop_vars(large)
+    encoding = {
+        name: {"_FillValue": None}
+        for name in rest.dims
+        if name in rest and rest[name].dtype.kind == "f"
+    }
     try:
-        stored.to_netcdf(path, engine="netcdf4", encoding=encoding)
+        rest.to_netcdf(path, engine="netcdf4", encoding=encoding)
+        if large:
+            _append(stored[large], path)
     except RuntimeError as error:  # how the netCDF library reports a full disk
         raise OSError(str(error)) from error
+
+
+def _append(large: xr.Dataset, path: Path) -> None:
+    import netCDF4
+
+    with netCDF4.Dataset(path, "a") as file:
+        for dim, size in large.sizes.items():
+            if dim not in file.dimensions:
+                file.createDimension(str(dim), size)
+        for name, array in large.items():
+            rows = min(max(_SLAB * len(array) // array.size, 1), len(array))
+            variable = file.createVariable(
+                str(name), array.dtype, tuple(map(str, array.dims)),
+                compression="zlib", complevel=1, fill_value=np.nan,
+                chunksizes=(rows, *array.shape[1:]), chunk_cache=1,
+            )  # fmt: skip
+            variable.setncatts(array.attrs)
+            for low in range(0, len(array), rows):
+                variable[low : low + rows] = array.variable[low : low + rows].values
 
 
 @hookimpl

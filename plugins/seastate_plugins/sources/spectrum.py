@@ -61,6 +61,7 @@ def read(location: Location, options: SpectrumOptions, context: Context) -> xr.D
         given["dspr"] = float(spread_from_s(options.s))
     if options.hs_swell:
         given |= {f"{name}_sea": given[name] for name in ("hs", "tp", "dspr") if name in given}
+        given.pop("dspr", None)
         given["hs"] = float(np.hypot(options.hs, options.hs_swell))
     time = np.datetime64(options.time or context.job.start or "1970-01-01", "ns")
     sea = xr.Dataset(
@@ -69,8 +70,8 @@ def read(location: Location, options: SpectrumOptions, context: Context) -> xr.D
         {"shape": options.shape, "gamma": options.gamma},
     )
     waves = spectrum(sea, context, context.role).to_dataset(name="efth")
-    if options.dm is None and "dspr" in given:
-        waves["dspr"] = sea["dspr"]
+    if options.dm is None and (spread := given.get("dspr", given.get("dspr_sea"))) is not None:
+        waves["dspr"] = ("time", [spread])
     return waves
 
 

@@ -72,6 +72,15 @@ def run(
     ] = None,
     as_json: Json = False,
     plugin: Plugins = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Stop at an unreadable file among several.")
+    ] = False,
+    workers: Annotated[
+        int, typer.Option(metavar="N", help="Local cores to share a log's windows.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to share them instead.")
+    ] = None,
 ) -> None:
     """Find what the inputs leave open: the motion, the sea or the RAO.
 
@@ -87,12 +96,15 @@ def run(
     """
     from seastate._keys import nested
     from seastate._request import compose
+    from seastate._stream.workspace import Workspace
     from seastate._tasks import run_job
     from seastate.cli import display
 
     flags = {"motion": motion, "waves": waves, "forecast": forecast, "rao": rao}
-    request = compose(job, flags | {"estimator": estimator, "output": out}, nested(sets or []))
-    display.results(run_job(request, plugin or [], display.Terminal()), as_json)
+    keys = nested(sets or []) | ({"strict": True} if strict else {})
+    request = compose(job, flags | {"estimator": estimator, "output": out}, keys)
+    results = run_job(request, plugin or [], display.Terminal(), Workspace(workers, scheduler))
+    display.results(results, as_json)
 
 
 @app.command()
@@ -159,6 +171,9 @@ def plugins(
 
 def main() -> None:
     """A refusal is one message and its exit status. Only a bug shows a traceback."""
+    # Before NumPy loads. Our matrices are small, and threads would only fight over them.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # ° and γ, on a console that lacks them
             stream.reconfigure(errors="replace")

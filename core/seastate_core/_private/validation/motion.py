@@ -45,7 +45,9 @@ def validate_motion(dataset: xr.Dataset, context: Context) -> xr.Dataset:
                     f"{wild.sum()} values of {name} lie beyond ±{largest:g} {unit}, the first being "
                     f"{values[wild][0]:g}. Check its unit, and what marks a missing value."
                 )
-            context.note(f"{wild.sum()} values of {name} beyond ±{largest:g} {unit} are dropped.")
+            context.note(
+                f"{{}} values of {name} beyond ±{largest:g} {unit} are dropped.", wild.sum()
+            )
             values = np.where(wild, np.nan, values)
         if not np.isnan(values).all():
             wraps = name == "heading" and ((values < 0) | (values >= 360)).any()
@@ -59,7 +61,7 @@ def validate_motion(dataset: xr.Dataset, context: Context) -> xr.Dataset:
     if not (np.diff(time) > np.timedelta64(0)).all() or np.isnat(time[0]):
         timed = np.flatnonzero(~np.isnat(time))
         if len(timed) < len(time):
-            context.note(f"{len(time) - len(timed)} samples with no valid time are dropped.")
+            context.note("{} samples with no valid time are dropped.", len(time) - len(timed))
         if not len(timed):
             raise InputError("none of its samples has a valid time. Check the time column.")
         if (np.diff(time[timed]) < np.timedelta64(0)).any():
@@ -80,7 +82,7 @@ def validate_motion(dataset: xr.Dataset, context: Context) -> xr.Dataset:
                     "the times are rounded too coarsely, or several sensors are mixed: give one "
                     "sensor's record, with times to the millisecond."
                 )
-            context.note(f"{len(timed) - len(kept)} samples that repeat a time are dropped.")
+            context.note("{} samples that repeat a time are dropped.", len(timed) - len(kept))
         time, columns = time[kept], merged
 
     def about(name: str) -> dict[str, object]:

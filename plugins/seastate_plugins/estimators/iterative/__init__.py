@@ -109,4 +109,5 @@ def seastate_estimators() -> Estimator:
         needs=("motion", "rao"),
         options=IterativeOptions,
         estimate=estimate,
+        windowed=True,
     )
