@@ -36,9 +36,9 @@ def logged(
     """A log of these seas in turn, with the elevation, and their spectra stamped at the centre."""
     random = np.random.default_rng(seed)
     dofs = [dof for dof in MRU if dof in rao["dof"].values]
-    record = {"dofs": dofs, "noise": SENSOR_NOISE, "duration": 60 * minutes} | record
+    how: dict[str, Any] = {"dofs": dofs, "noise": SENSOR_NOISE, "duration": 60 * minutes} | record
     records = [
-        simulate_motion(sea, rao, heading=heading, seed=random, **record)
+        simulate_motion(sea, rao, heading=heading, seed=random, **how)
         for sea, heading in zip(seas, headings, strict=True)
     ]
     time = MIDNIGHT + (2 * np.arange(len(seas)) + 1) * minutes * MINUTE // 2

@@ -1,6 +1,7 @@
 """RAOs learned from data, each scored on data that the fit has not seen."""
 
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -85,8 +86,8 @@ def mass_on_a_spring() -> None:
 
 
 def _sda(rao: xr.Dataset, motion: xr.Dataset, waves: xr.Dataset) -> Array:
-    job = {"waves": waves, "rao": rao, "motion": motion, "responses": MRU}
-    return seastate.run(estimator="response", **job)["sda"].values
+    result = seastate.run(estimator="response", waves=waves, rao=rao, motion=motion, responses=MRU)
+    return result["sda"].values
 
 
 def coverage(rao: xr.Dataset, truth: xr.Dataset) -> float:
@@ -139,7 +140,7 @@ def week(hull: str, efth: xr.DataArray, seed: int, thorough: bool) -> None:
     if thorough:
         measuring = cpu_seconds(lambda: seastate.run(motion=past))
         for name, provider in (("ratio", "ratio"), ("oscillator", "oscillator"), ("tuned", base)):
-            learning = cpu_seconds(lambda provider=provider: learn(provider, past, waves))
+            learning = cpu_seconds(partial(learn, provider, past, waves))
             figure(f"{label}, {name}: time to learn over that of measured", learning / measuring)
 
 

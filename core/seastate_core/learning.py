@@ -26,6 +26,7 @@ __all__ = [
 ]
 
 _NINETY_PER_CENT = 1.645  # standard deviations on either side
+_LARGEST_HEAVE = 10.0  # m/m: more than an undamped spar's resonance shows in a spectrum
 _WIDEST_BAND = 10.0  # as a factor on the amplitude
 
 
@@ -86,6 +87,12 @@ def learned_rao(
         context.note(
             "Where the real spectra differed from the model's, the RAO takes up the difference: "
             "use it with the same kind of waves."
+        )
+    heave = (amplitude * supported)[rao["dof"].values == "heave"].max(initial=0.0)
+    if heave > _LARGEST_HEAVE:
+        context.warn(
+            f"its heave reaches {heave:.3g} m/m, which hardly any hull does. Check the units of "
+            "motion and waves, and that they are from the same place and time."
         )
     parameters = {
         f"{dof}_{name}": float(value)

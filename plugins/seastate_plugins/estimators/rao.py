@@ -1,6 +1,5 @@
 """The RAO in use, as a table that later runs can take as their ``--rao``."""
 
-import numpy as np
 import xarray as xr
 
 from seastate_core import Context, Estimator, Options, hookimpl
@@ -26,7 +25,7 @@ def _summary(rao: xr.Dataset) -> str:
     periods, peaks = 1 / rao["freq"].values, []
     for dof in rao["dof"].values.tolist():
         its = rao.sel(dof=dof)
-        amplitude = np.abs(its["rao"])
+        amplitude = abs(its["rao"])
         if "supported" in its and its["supported"].any():
             amplitude = amplitude * its["supported"]
         by_period = amplitude.max([dim for dim in amplitude.dims if dim != "freq"]).values

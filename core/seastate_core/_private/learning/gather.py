@@ -40,7 +40,7 @@ def gather_evidence(
         )
     motion = context.load("motion")
     source = motion.attrs["source"]
-    dofs = options.dofs or [dof for dof in dofs if dof in motion] or dofs[:1]
+    dofs = options.dofs or [dof for dof in dofs if dof in motion] or ["heave"]
     efth = _waves(motion, options, context, directions)
     spectra = cross_spectra(
         motion,
@@ -71,7 +71,7 @@ def gather_evidence(
     moving = np.flatnonzero(weight.any(axis=1))
     if dead := [dof for at, dof in enumerate(dofs) if at not in moving]:
         context.warn(f"{' and '.join(dead)} never moves in {source}, and is not learned.")
-    dofs, weight = tuple(dofs[at] for at in moving), weight[moving]
+    dofs, weight = tuple(np.array(dofs)[moving].tolist()), weight[moving]
 
     freq, nyquist = spectra.freq, spectra.nyquist[kept].min()
     sea = Sea(efth[kept], freq, spectra.heading[kept] if directed else None, blurred=logged)
@@ -81,20 +81,21 @@ def gather_evidence(
     modelled = not logged and _is_modelled(context.load("waves"))
     of_waves = 0.0 if logged else _MODEL_VARIANCE if modelled else _MEASURED_VARIANCE
     start, end = window_bounds(motion["time"].values, context.job)
-    job = context.job
+    job, waves = context.job, flat[kept] if logged else sea.density @ sea.blur
+    usable = (freq >= max(LOWEST, covered[0])) & (freq <= min(0.95 * nyquist, covered[1]))
     evidence = Evidence(
         dofs=dofs,
         freq=freq,
         motion=power,
         noise=_white_noise(freq, np.einsum("dw,dwf->df", weight, power), nyquist),
-        waves=flat[kept] if logged else sea.density @ sea.blur,
+        waves=waves,
         sea=sea,
         cross=np.moveaxis(spectra.matrix[kept][..., moving, -1], -1, 0) if logged else None,
         modelled=modelled,
         weight=weight,
         variance=1 / spectra.averages[kept] + of_waves,
         overlap=max(job.window / (job.step or job.window), 1.0),
-        usable=(freq >= max(LOWEST, covered[0])) & (freq <= min(0.95 * nyquist, covered[1])),
+        usable=usable,
         floor=options.floor or (0.001 if logged else 0.02 if modelled else 0.005),
         start=np.maximum(start[kept], motion["time"].values[0]),
         end=np.minimum(end[kept], motion["time"].values[-1]),

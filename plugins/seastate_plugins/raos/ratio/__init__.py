@@ -22,6 +22,7 @@ from seastate_plugins.raos.ratio.directions import BETA, by_direction, is_varied
 COHERENT = 0.5  # below this, most of a motion is not in step with the elevation
 _LEAST_SIGNAL = 0.05  # of a spectrum: what is left if sensor noise seems to explain all of it
 _NOISE_ERROR = 0.1  # relative, of the level of the sensor's noise
+_SHAPE_ERROR = 0.25  # relative, of a model spectrum near its peak
 _UNSEEN = 0.7  # standard deviation of the log of an amplitude that is interpolated
 
 
@@ -44,12 +45,12 @@ def provide(location: Location, options: RatioOptions, context: Context) -> xr.D
     pooled = options.method == "pooled"
     evidence = gather_evidence(options, context, DOFS, directions=pooled)
     if pooled:
-        energy = evidence.energy(evidence.weight @ evidence.waves)
-        weight = evidence.weight[..., None] * (energy >= 1)[:, None]
+        known = np.array([evidence.supported(dof) for dof in evidence.dofs])
+        weight = evidence.weight[..., None] * known[:, None]
     else:
         weight = _latest(evidence, options.windows if options.method == "mean" else 1)
         evidence = replace(evidence, weight=evidence.weight * weight.any(axis=2))
-    supported = weight.any(axis=1)
+    supported = np.asarray(weight.any(axis=1))
     if supported.sum(axis=1).min() < 2:
         raise InputError(
             "the last waves have energy at only one frequency. Give an irregular sea, or lower "
@@ -88,6 +89,9 @@ def provide(location: Location, options: RatioOptions, context: Context) -> xr.D
             rao["coherence"] = (rao["rao"].dims, coherence.copy(), about)
         supported, variance = supported[..., None], variance[..., None]
     variance = variance + (_NOISE_ERROR * (1 - signal[..., None])) ** 2
+    if evidence.modelled:  # a model errs alike in every window, and most at the foot of its flanks
+        energy = np.maximum(evidence.energy(evidence.weight @ evidence.waves), 1.0)
+        variance = variance + _SHAPE_ERROR**2 + 1 / energy[..., None]
     deviation = np.maximum(np.sqrt(variance) / 2, np.where(supported, 0.0, _UNSEEN))
     return learned_rao(
         rao, deviation[:, kept], supported[:, kept], evidence, context, signal=signal[:, kept, None]

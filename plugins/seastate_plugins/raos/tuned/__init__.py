@@ -170,6 +170,11 @@ def _report(dof: str, tuning: Tuning, context: Context) -> dict[str, float]:
             f"the natural period goes from {1 / before[0]:.3g} to {1 / after[0]:.3g} s",
             f"the damping from {100 * before[1]:.2g} to {100 * after[1]:.2g} % of critical",
         ]
+        if not tuning.correction.trust(np.array([before[0], after[0]])).all():
+            context.note(
+                f"{dof}: the sea had no energy at the resonance, where it stays the base's. What is "
+                "said of that resonance comes from its flank alone."
+            )
     if tuning.used:
         found.append(f"the mean gain is {tuning.mean_gain:.3g}")
         context.note(f"{dof}: {', '.join(found)}.")
