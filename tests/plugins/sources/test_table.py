@@ -55,6 +55,15 @@ SAVED = {
     "comments": joined("# started 12:00", HEADER, *ROWS[:4], "# 3 checks, 2, 1", *ROWS[4:]),
     "commented header": "# " + CLEAN,
     "row of units": table("time,heave,roll\nUTC,cm,deg", STAMPS, HEAVE * 100, ROLL),
+    "units said twice": table("time,heave (cm),roll\n,cm,°", STAMPS, HEAVE * 100, ROLL),
+    "a unit that starts with a digit": table(
+        "time,heave,roll,rate\n,cm,deg,1/s", STAMPS, HEAVE * 100, ROLL, ROLL
+    ),
+    "units in the cells": table(HEADER, STAMPS, [f"{h} m" for h in HEAVE], [f"{r}°" for r in ROLL]),
+    "a label that is a number": table(HEADER + ",2024", STAMPS, HEAVE, ROLL, ROLL),
+    "position in minutes": table(
+        HEADER + ",lat,lon", STAMPS, HEAVE, ROLL, [6012.5] * 12, ["2°3'E"] * 12
+    ),
     "wrapped header cell": table('time,"Heave\n[cm]",roll', STAMPS, HEAVE * 100, ROLL),
     "wrapped remark": table(HEADER + ",remark", STAMPS, HEAVE, ROLL, ['"a,\nb"', *[""] * 11]),
     "remark never filled": CLEAN.replace(HEADER, HEADER + ",remark"),
@@ -139,6 +148,11 @@ def test_nines_are_kept_where_they_can_be_measurements(tmp_path):
     np.testing.assert_array_equal(motion["heading"], [99, 200, np.nan, 201])
     calm = read(tmp_path, table("time,heave_mm", range(4), [-999, -20, 30, 10]))
     assert np.isnan(calm["heave"][0])
+
+
+def test_a_cell_in_another_unit_than_its_column_is_not_read_as_a_number(tmp_path):
+    with pytest.raises(InputError, match="'120 cm' on line 2"):
+        read(tmp_path, "time,heave\n0,120 cm\n1,-30 cm\n")
 
 
 def test_further_marks_are_given_with_the_missing_key(tmp_path):

@@ -112,6 +112,11 @@ def test_groups_above_the_header_tell_equal_labels_apart(tmp_path):
     assert [waves[name].item() for name in ("hs", "tp", "hs_swell", "tp_swell")] == [3, 8, 2, 14]
 
 
+def test_a_direction_in_the_group_of_the_wind_is_not_that_of_the_waves(tmp_path):
+    waves = read(tmp_path, "time,Waves,,Wind,\n,Hs,Tp,Speed,Direction\n2024-01-01,3,8,12,140\n")
+    assert list(waves.data_vars) == ["hs", "tp"]
+
+
 def test_ndbcs_summary_has_its_swell_apart_from_the_total(data):
     file = data / "waves" / "ndbc" / "44097.spec"
     year, month, day, hour, minute, total, swell = file.read_text().splitlines()[2].split()[:7]
@@ -203,8 +208,10 @@ def relabelled(name, label, values):
     return rao_table(without=[name], **{label: values})
 
 
-def side_by_side():
+def side_by_side(header=None):
     wide = BODY.pivot(index=["freq", "beta"], columns="dof", values=["amplitude", "phase"])
+    if header:
+        return header + wide.swaplevel(axis=1).sort_index(axis=1).to_csv(header=False)
     wide.columns = [f"{dof.title()} {part[:3]}" for part, dof in wide.columns]
     return wide.to_csv()
 
@@ -236,6 +243,10 @@ RAOS = {
     ),
     "bow up": (rao_table(phase=BODY.phase + 180 * (BODY.dof == "pitch")), ["rao.flip=pitch"]),
     "a pair of columns for each motion": (side_by_side(), []),
+    "a header of two rows": (
+        side_by_side("freq,beta,Heave,,Pitch,,Roll,\n,,Amp,Phase,Amp,Phase,Amp,Phase\n"),
+        [],
+    ),
 }
 
 

@@ -34,6 +34,10 @@ FORMS = {
     "midnight as the date": ("Date,Time", written("%Y-%m-%d 00:00:00,%H:%M:%S.%f")),
     "digits run together": ("date,time", written("%Y%m%d,%H%M%S.%f")),
     "a column for each field": ("YYYY,MM,DD,hh,mm,ss", written("%Y,%m,%d,%H,%M,%S.%f")),
+    "fields down to ms": (
+        "Year,Month,Day,Hours,Minutes,Seconds,ms",
+        [text[:-3] for text in written("%Y,%m,%d,%H,%M,%S,%f")],
+    ),
     "epoch s": ("time", EPOCH),
     "epoch ms": ("timestamp", (EPOCH * 1e3).astype("int64")),
     "epoch us": ("timestamp", (EPOCH * 1e6).astype("int64")),
@@ -126,6 +130,11 @@ def test_ten_digits_that_spell_a_date_and_an_hour_are_read_so(tmp_path):
         "2024-02-01T23",
         "2024-02-02T00",
     ]
+
+
+def test_a_t_beside_a_date_is_not_the_time_of_day(tmp_path):
+    waves = read(tmp_path, "Date,Hs,T (s)\n2024-02-01,2,9\n")
+    assert waves["time"].values[0] == np.datetime64("2024-02-01")
 
 
 def test_a_forecast_may_give_its_lead_in_place_of_its_time(tmp_path):

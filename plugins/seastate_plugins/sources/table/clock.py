@@ -1,11 +1,9 @@
 """The time of each row in UTC, from whichever columns give it."""
 
 import re
-from datetime import UTC, datetime, tzinfo
 from itertools import combinations
 
 import numpy as np
-import pandas as pd
 
 from seastate_core import InputError
 from seastate_core.conventions import Array
@@ -21,15 +19,16 @@ from seastate_plugins.sources.table.stamps import (
     days_in_order,
     read_stamps,
 )
-from seastate_plugins.sources.table.units import SECONDS, folded, spelt
-from seastate_plugins.sources.table.zones import zone_named
+from seastate_plugins.sources.table.units import SECONDS, spelt
+from seastate_plugins.sources.table.zoning import Zoning
 
-_NAT = np.datetime64("NaT", "us")
-_CLOCK_FIELDS = {"hour": (3600, 24), "minute": (60, 59), "second": (1, 61)}  # seconds, most
-_ZONE_IN_LABEL = re.compile(
-    r"(utc|gmt|(?<!\w)) ?[+-] ?\d\d?(:?\d\d)?\b"
-    r"|[a-z]{4,}/[a-z_/-]{3,}|\b(local|lt|[a-z]{1,2}[sde]t|utc|gmt)\b"
-)
+# The seconds in each, and the most that it can be.
+_CLOCK_FIELDS = {
+    "hour": (3600, 24),
+    "minute": (60, 59),
+    "second": (1, 61),
+    "millisecond": (1e-3, 999),
+}
 
 
 def choose_time_columns(sheet: Sheet) -> bool:
@@ -38,7 +37,12 @@ def choose_time_columns(sheet: Sheet) -> bool:
     def first(name: str) -> str:
         return sheet.layout.first_value(sheet.columns[name].index) if name in sheet else ""
 
-    clock = ["time"] if "time" in sheet else [name for name in _CLOCK_FIELDS if name in sheet]
+    clock = [name for name in _CLOCK_FIELDS if name in sheet]
+    if "time" in sheet:
+        # Beside a date, T is a period; beside an hour, a number is some other count.
+        guessed = "time" not in sheet.options.columns and ":" not in first("time")
+        period = sheet.context.role != "motion" and re.match(r"t\b", sheet.label("time").lower())
+        clock = clock if guessed and (period or "hour" in clock) else ["time"]
     if "time" in sheet and (is_date(first("time")) or re.fullmatch(r"\d{9,}\W?\d*", first("time"))):
         used = ["time"]
     elif "date" in sheet:
@@ -61,12 +65,13 @@ def choose_time_columns(sheet: Sheet) -> bool:
 class Clock:
     def __init__(self, sheet: Sheet, options: TimedOptions) -> None:
         self.sheet, self.options, self.context = sheet, options, sheet.context
+        self._zoning = Zoning(sheet, options.timezone)
 
     def times(self) -> Array:
         """The time of each row, and NaT where it has none."""
         sheet = self.sheet
         if "lead" in sheet:
-            unit = spelt(self._remark("lead")) or "h"
+            unit = spelt(self.sheet.remark("lead")) or "h"
             if unit not in SECONDS:
                 raise sheet.unknown_unit("lead", ", ".join(SECONDS))
             self.context.note(f"The time is that of issue plus the lead in {unit}.")
@@ -87,19 +92,16 @@ class Clock:
             fields = [sheet.parsed(name)[0] for name in ("year", "month", "day")]
             days = calendar_days(*(np.clip(np.nan_to_num(f, nan=-1), -1, 9999) for f in fields))
         since, offset = self._time_of_day()
-        return self._checked(names, self._in_utc(days + since, offset, names))
+        return self._checked(names, self._zoning.in_utc(days + since, offset, names))
 
     def column(self, name: str) -> Array:
         """The times in one column that has them whole."""
-        return self._checked([name], self._in_utc(*self._wall_clock(name), [name]))
-
-    def _remark(self, name: str) -> str:
-        return folded(self.options.units.get(name, self.sheet.columns[name].remark))
+        return self._checked([name], self._zoning.in_utc(*self._wall_clock(name), [name]))
 
     def _is_count(self, name: str) -> bool:
         """Whether a column holds numbers, and not dates such as 20250301 or 202503010600."""
         cells = [cell.strip() for cell in self.sheet.text(name)[:50] if re.search(r"\d", cell)]
-        if spelt(self._remark(name)) not in SECONDS and all(
+        if spelt(self.sheet.remark(name)) not in SECONDS and all(
             re.fullmatch(r"(19[5-9]|20\d)\d(\d\d){2,5}", cell) for cell in cells
         ):
             stamps = read_stamps(np.array(cells, dtype=object))
@@ -110,7 +112,7 @@ class Clock:
     def _wall_clock(self, name: str) -> tuple[Array, Array]:
         """Times as they are written, and how far each is known to be ahead of UTC, in µs."""
         if self._is_count(name):
-            wall, in_utc = counted(self.sheet, name, self._remark(name), self.options)
+            wall, in_utc = counted(self.sheet, name, self.sheet.remark(name), self.options)
             return wall, np.full(len(wall), 0.0 if in_utc else np.nan)
         stamps = self._stamps(name)
         since = np.where(stamps.clock < 0, np.timedelta64("NaT"), stamps.clock.astype("m8[us]"))
@@ -131,7 +133,7 @@ class Clock:
     def _stamps(self, name: str) -> Stamps:
         stamps = read_stamps(self.sheet.text(name))
         if stamps.odd_zone and self.options.timezone is None:
-            raise self._unknown_zone(f"its {self.sheet.label(name)} is in {stamps.odd_zone}")
+            raise self._zoning.unknown(f"its {self.sheet.label(name)} is in {stamps.odd_zone}")
         return stamps
 
     def _time_of_day(self) -> tuple[Array, Array]:
@@ -150,7 +152,7 @@ class Clock:
             stamps = self._stamps("time")
             return duration(np.where(stamps.clock < 0, np.nan, stamps.clock / 1e6)), stamps.offset
 
-        values, unit = sheet.parsed("time")[0], spelt(self._remark("time"))
+        values, unit = sheet.parsed("time")[0], spelt(self.sheet.remark("time"))
         widths = {len(re.split(r"[.,]", cell.strip())[0]) for cell in sheet.text("time")[:50]}
         if unit in SECONDS:
             return duration(values * SECONDS[unit]), unknown
@@ -167,7 +169,7 @@ class Clock:
     def _days(self, name: str, stamps: Stamps) -> Array:
         if not stamps.unordered.any():
             return days_in_order(stamps, "ymd")
-        form = re.search(r"([dmy])\1*\W?([dm])\2*\W?([dmy])\3+", self._remark(name).lower())
+        form = re.search(r"([dmy])\1*\W?([dm])\2*\W?([dmy])\3+", self.sheet.remark(name).lower())
         order = self.options.date_order or ("".join(form.groups()) if form else "")
         if order in ("dmy", "mdy", "ymd"):
             return days_in_order(stamps, order)
@@ -200,63 +202,6 @@ class Clock:
             what = "day and month" if fitting == ["dmy", "mdy"] else "day, month and year"
             raise InputError(f"{what} could be swapped in dates such as {example}. {fix}")
         return readings[fitting[0]]
-
-    def _unknown_zone(self, cause: str) -> InputError:
-        return InputError(
-            f"{cause}, which does not say how far it is from UTC. Give the zone with "
-            f"{self.sheet.key('timezone=+01:00')}, or by a name such as Europe/Oslo."
-        )
-
-    def _zones(self, names: list[str], rows: Array) -> list[tuple[str, Array]]:
-        """Each zone that the user, a column or a label names, and the rows that are in it."""
-        if self.options.timezone is not None:
-            return [(self.options.timezone, rows)]
-        if "zone" in self.sheet:
-            cells = self.sheet.text("zone")
-            return [(cell, rows & (cells == cell)) for cell in pd.unique(cells[rows])[:50]]
-        said = " ".join(map(self._remark, names)).lower()
-        found = [
-            match[0].strip() for match in _ZONE_IN_LABEL.finditer(re.sub(r"\d{4}-\S+", "", said))
-        ]
-        found = [zone for zone in found if not re.fullmatch(r"[ymd/-]+", zone)]
-        if not found and "utc" not in " ".join(map(self.sheet.label, names)).lower():
-            self.context.note(
-                f"The times state no zone, and are taken as UTC. Give another with "
-                f"{self.sheet.key('timezone=ZONE')}."
-            )
-        return [(next((zone for zone in found if zone_named(zone)), [*found, "utc"][0]), rows)]
-
-    def _in_utc(self, wall: Array, offset: Array, names: list[str]) -> Array:
-        utc = (wall - duration(np.nan_to_num(offset) / 1e6)).astype("M8[us]")
-        open_rows = np.isnan(offset) & ~np.isnat(utc)
-        if not open_rows.any():
-            if self.options.timezone is not None:
-                self.context.note(f"The {names[0]} has its own zone, so timezone is not used.")
-            return utc
-        local, utc[open_rows] = utc.copy(), _NAT
-        for name, rows in self._zones(names, open_rows):
-            if (zone := zone_named(name)) is None:
-                raise self._unknown_zone(f"its {self.sheet.label(names[0])} is in {name!r} time")
-            utc[rows] = self._from_zone(local[rows], zone, name)
-        return utc
-
-    def _from_zone(self, local: Array, zone: tzinfo, name: str) -> Array:
-        if zone == UTC:
-            return local
-        self.context.note(f"The times are converted to UTC from {zone}.")
-        index = pd.DatetimeIndex(local)
-        if name.lower() in ("cet", "eet") and index.month.isin(range(4, 11)).any():
-            self.context.warn(
-                f"{name.upper()} is taken as {datetime.now(zone):%z} in summer too. If the clock "
-                f"followed summer time, name its zone, as in {self.sheet.key('timezone=Europe/Oslo')}."
-            )
-        try:
-            placed = index.tz_localize(zone, ambiguous="infer", nonexistent="NaT")
-        except Exception:  # ValueError, or an error of pytz's own before pandas 3
-            placed = index.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-        if lost := placed.isna().sum():
-            self.context.note(f"{lost} times fall in the hour that summer time skips or repeats.")
-        return placed.tz_convert(None).to_numpy().astype("M8[us]")
 
     def _checked(self, names: list[str], times: Array) -> Array:
         """Refuse a column of times that mostly cannot be read, and point to any others."""

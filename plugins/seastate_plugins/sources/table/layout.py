@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from itertools import islice, zip_longest
 
 from seastate_plugins.sources.table.names import is_known
-from seastate_plugins.sources.table.units import is_unit
+from seastate_plugins.sources.table.units import is_unit, spelt
 
 BLANKS = " "
 COMMENT_MARKS = ("#", "%", "//", "!")
 _DELIMITERS = (",", ";", "\t", "|", BLANKS)
 _MOST_LINES = 400  # that are searched for a header
+MOST_TITLE_LINES = 30  # above a header that proves little: a longer preamble is a listing
 _SAMPLE_ROWS = 40
 _FEW_ROWS = 4  # enough to see that a line is not their header
 _MOST_LABELS = 200
@@ -24,6 +25,7 @@ _DATE = re.compile(
     r"(\d{1,4}([-/.])\d\d?\2\d{1,4}|\d\d?\W*[a-zA-Z]{3,9}\W*\d{2,4}|[a-zA-Z]{3,9}\W+\d\d?,? \d{4})"
 )
 _TOKEN = re.compile(r'"[^"]*"|(?:[^\s\[(]|[\[(][^\])]*[\])]?)+(?: ?[\[(][^\])]*[\])])*')
+_OTHER_SUBJECT = re.compile("swell|wind|current", re.IGNORECASE)
 _SPLIT_STAMP = re.compile(r"(?<=\d)\s+(?=\d\d?:\d\d)")
 
 
@@ -110,14 +112,34 @@ def _labels(header: list[str], groups: list[str], below: list[list[str]]) -> tup
     """The header's cells, told apart by the groups above them and with the units below them."""
     labels, group = [], ""
     repeated = {cell for cell, count in Counter(header).items() if count > 1}
+    several = any(groups[1:])  # and not a title
     for cell, its_group in zip_longest(header, groups[: len(header)], fillvalue=""):
         group = its_group or group
-        labels.append(f"{group} {cell}".strip() if cell in repeated and cell else cell)
+        grouped = cell in repeated or (several and _OTHER_SUBJECT.search(group))
+        labels.append(f"{group} {cell}".strip() if cell and grouped else cell or its_group)
     for row in filter(is_units_row, below):
         for column, unit in enumerate(row[: len(labels)]):
-            if unit.strip("-[]() "):
+            said = map(spelt, re.findall(r"[\[(]([^\])]*)", labels[column]))
+            if spelt(unit) not in ("", *said):
                 labels[column] += f" {unit}" if unit[0] in "[(" else f" [{unit}]"
     return tuple(labels)
+
+
+def _starts_values(cells: list[str]) -> bool:
+    """A row of units may have a cell such as 1/s or 1."""
+    values = sum(map(is_value, cells))
+    return 2 * values > len(cells) or (values > 0 and values > sum(map(is_unit, cells)))
+
+
+def _count_known(cells: list[str]) -> int:
+    return sum(is_known(cell) for cell in cells[:_MOST_LABELS] if cell)
+
+
+def _could_be_header(filled: list[str]) -> bool:
+    if len(filled) < 2 or is_value(filled[0]):
+        return False
+    values = sum(map(is_value, filled))
+    return not values or (2 * values < len(filled) and _count_known(filled) > 1)
 
 
 def _near(row: list[str], header: list[str]) -> bool:
@@ -134,7 +156,9 @@ def _below(lines: list[str], at: int, delimiter: str, header: list[str]) -> Layo
         cells = split(uncommented(line), delimiter, len(header))
         if not any(cells):
             continue
-        if uncommented(line) == line and any(map(is_value, cells)):
+        if uncommented(line) == line and (
+            any(map(is_value, cells)) if rows else _starts_values(cells)
+        ):
             start = min(start, number)
             rows.append(cells)
             if len(rows) == _FEW_ROWS and header and not any(_near(row, header) for row in rows):
@@ -150,6 +174,10 @@ def _below(lines: list[str], at: int, delimiter: str, header: list[str]) -> Layo
     may_be_cut = len(rows) == 1 and bool(lines[-1])
     least = most if delimiter == BLANKS or usual < 2 or may_be_cut else min(usual, most)
     sample = tuple(tuple(row) for row in rows if fits(row, least, most))
+    if delimiter == BLANKS and not sample:
+        return None
+    if any(not is_units_row(row) and _count_known(row) > 1 for row in heads):
+        return None  # a nearer line is the header
     groups = split(lines[at - 1], delimiter) if at and header and delimiter != BLANKS else []
     return Layout(
         delimiter=delimiter,
@@ -175,25 +203,28 @@ def find_layout(head: str) -> Layout | None:
     declared = re.match(r'"?sep=(.)', lines[0], re.IGNORECASE)
     delimiters = (declared[1],) if declared and declared[1] in _DELIMITERS else _DELIMITERS
 
-    best, best_score, numeric_run = None, (0, 0, 0), 0
+    best, best_score, numeric_run, titles = None, (0, 0, 0), 0, 0
     for at, line in enumerate(islice(lines, _MOST_LINES)):
         numeric_run = numeric_run + 1 if line.lstrip(' "-')[:1].isdigit() else 0
         if numeric_run > _SAMPLE_ROWS or (best and best_score[0] > 1 and at >= best.start):
             break
+        titles += bool(line.strip()) and uncommented(line) == line
         for delimiter in delimiters:
+            if delimiter == BLANKS and titles > MOST_TITLE_LINES:
+                continue
             header = split(uncommented(line), delimiter)
             filled = [cell for cell in header if cell]
-            if len(filled) < 2 or any(map(is_value, filled)):
+            if not _could_be_header(filled):
                 continue
             if (layout := _below(lines, at, delimiter, header)) is None:
                 continue
             if layout.regular >= 0.5 and (delimiter != BLANKS or layout.numeric):
                 score = (
-                    sum(map(is_known, filled[:_MOST_LABELS])),
+                    _count_known(filled),
                     delimiter != BLANKS,
                     len(filled),
                 )
-            elif delimiter != BLANKS and sum(map(is_known, filled[:_MOST_LABELS])) > 1:
+            elif delimiter != BLANKS and _count_known(filled) > 1:
                 score = (0, True, 0)  # so that reading it can say what is wrong with its rows
             else:
                 continue

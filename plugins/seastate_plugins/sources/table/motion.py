@@ -1,5 +1,7 @@
 """A motion record from a table."""
 
+from contextlib import suppress
+
 import numpy as np
 import xarray as xr
 
@@ -11,6 +13,7 @@ from seastate_plugins.sources.table.options import TimedOptions
 from seastate_plugins.sources.table.sheet import Sheet
 
 MOTIONS = (*DOFS, "heading", "elevation")
+_POSITION = {"latitude": 90.0, "longitude": 360.0}
 _LARGEST_YAW = 30.0  # degrees, as a median: yaw is a small motion about the mean heading
 _LARGEST_HEAVE = 7.0  # m, as a median about the mean level: a sea of Hs 40 m
 _LEAST_TILT = 0.1  # deg per m of heave: the slope of a 50 s wave, so no hull in waves tilts less
@@ -34,8 +37,11 @@ def read(location: Location, options: TimedOptions, context: Context) -> xr.Data
 
     time = Clock(sheet, options).times()
     channels = {
-        name: _channel(sheet, name, options) for name in sheet.columns if name not in TIME_NAMES
+        name: _channel(sheet, name, options)
+        for name in sheet.columns
+        if name not in (*TIME_NAMES, *_POSITION)
     }
+    channels |= _position(sheet)
     if not sheet.ours:
         timed = {name: values[~np.isnat(time)] for name, values in channels.items()}
         if "yaw" in channels and "yaw" not in options.columns and _is_compass(sheet, timed):
@@ -59,8 +65,21 @@ def _channel(sheet: Sheet, name: str, options: TimedOptions) -> Array:
         wraps = name in ("roll", "pitch")
         values = -np.where(wraps & (values > 270) & (values <= 360), values - 360, values)
     if missing := np.count_nonzero(np.isnan(values)):
-        sheet.context.note(f"{missing} of {len(values)} rows have no {name}.")
+        sheet.context.note(f"{{}} of {{}} rows have no {name}.", int(missing), len(values))
     return values
+
+
+def _position(sheet: Sheet) -> dict[str, Array]:
+    """Latitude and longitude. No motion depends on them, so another form of them is no refusal."""
+    position = {}
+    for name in filter(sheet.__contains__, _POSITION):
+        with suppress(InputError):
+            values = sheet.values(name)
+            if np.mean(np.abs(values) > _POSITION[name]) < 0.1:
+                position[name] = values
+        if name not in position:
+            sheet.context.note(f"{sheet.label(name)} is not in decimal degrees, and is not used.")
+    return position
 
 
 def _scatter(values: Array) -> float:

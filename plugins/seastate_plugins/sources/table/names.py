@@ -18,15 +18,16 @@ from seastate_plugins.sources.table.units import (
 # Our name, and the labels that stand for it, with their words run together. The first is preferred.
 _TIMES = {
     "time": "time datetime dateandtime timestamp timeofday validtime valid utc gmt epoch unixtime "
-    "elapsedtime elapsed seconds t zeit tid",
+    "elapsedtime elapsed t zeit tid",
     "date": "date datum dato",
     "zone": "timezone utcoffset",
     "year": "year yyyy yy yr",
     "month": "month mm mo mon",
     "day": "day dd dy",
-    "hour": "hour hh hr",
-    "minute": "minute min mn mi",
-    "second": "second sec ss",
+    "hour": "hour hours hh hr",
+    "minute": "minute minutes min mn mi",
+    "second": "second seconds sec ss",
+    "millisecond": "millisecond milliseconds msec ms",
     "start": "start starttime timestart",
     "end": "end endtime timeend stop stoptime",
 }
@@ -145,10 +146,10 @@ _SENSES = {
     "phase": (r"lead(ing|s)?", r"lag(ging|s)?"),
 }
 _SENSES["elevation"] = _SENSES["heave"]
-_IDLE = r"positive|pos|angle|displacement|motion|rao|(mru|imu|vru)\d*|value"
+_IDLE = r"positive|pos|angle|displacement|motion|rao|(mru|imu|vru)\d*|value|total|combined"
 _IDLE_FOR = {
     "heading": r"(clockwise|cw)|(from )?north|n|t",
-    "direction": r"(clockwise|cw)|(from )?north|n|t|nautical|direction|dir",
+    "direction": r"(clockwise|cw)|(from )?north|n|t|nautical|direction|dir|dm|dpm?|mwd",
     "latitude": "north|n",
     "longitude": "east|e",
     "hs": "hs|hm0",
@@ -203,7 +204,7 @@ def stated(name: str, remark: str) -> Stated:
         elif re.search(r"\b(true|degt|deg t)\b", text):
             magnetic = False
         text = re.sub(r"\b(true|magnetic|magn?|(?<=deg )m)\b ?", "", text)
-    text = re.sub(rf"\b({_IDLE}|{_IDLE_FOR.get(kind, kind)})\b", " ", text)
+    text = re.sub(rf"\b({_IDLE}|{_IDLE_FOR.get(kind, re.escape(kind))})\b", " ", text)
     if len(senses) > 1:
         return Stated(spelt(remark), None, magnetic)
     return Stated(spelt(text), senses[0] if senses else None, magnetic)

@@ -13,7 +13,7 @@ from seastate_plugins.sources.table.names import quantity
 from seastate_plugins.sources.table.options import RaoOptions
 from seastate_plugins.sources.table.result import stored_column
 from seastate_plugins.sources.table.sheet import Sheet
-from seastate_plugins.sources.table.units import RADIAN, response_factors, spelt
+from seastate_plugins.sources.table.units import RADIAN, folded, response_factors, spelt
 
 _PARTS = ("amplitude", "phase", "real", "imag")
 _UNITS = "m/m, deg/m, rad/m, deg/ft, deg/deg, or a pair as 'm/m, rad/m'"
@@ -59,6 +59,11 @@ def read(location: Location, options: RaoOptions, context: Context) -> xr.Datase
         )
     grid = Grid.of({name: key[placed] for name, key in keys.items()})
     response = np.concatenate(values)[placed]
+    if not placed.all() and np.isnan(grid.spread(np.zeros(len(response)))).any():
+        raise InputError(
+            f"line {lines[np.argmin(placed)]} lacks one of {', '.join(keys)}, and the RAO has a gap "
+            "without it. Fill it in."
+        )
     if not (known := np.isfinite(response)).all():
         raise InputError(
             f"line {lines[placed][np.argmin(known)]} lacks a value. Every motion needs one at every "
@@ -111,7 +116,7 @@ def _dofs(sheet: Sheet) -> Array:
     codes, cells = pd.factorize(sheet.text("dof"))
     names: list[str | None] = []
     for cell in cells:
-        word = re.sub(r"[\[(].*|\s", "", cell.lower())
+        word = re.sub(r"[\[(].*|\s", "", folded(cell).lower()).rstrip(".:")
         if number := re.fullmatch(r"(?:mode|dof)?(\d{1,4})(\.0)?", word):
             if int(number[1]) == 0:
                 raise InputError(

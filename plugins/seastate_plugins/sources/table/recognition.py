@@ -6,13 +6,12 @@ from seastate_core import InputError, Location
 from seastate_plugins.sources.table.columns import candidates
 from seastate_plugins.sources.table.document import is_document, kind_and_columns
 from seastate_plugins.sources.table.grid import FREQUENCY_NAMES
-from seastate_plugins.sources.table.layout import BLANKS, Layout, find_layout
+from seastate_plugins.sources.table.layout import BLANKS, MOST_TITLE_LINES, Layout, find_layout
 from seastate_plugins.sources.table.motion import MOTIONS
 from seastate_plugins.sources.table.names import TIME_NAMES, quantity
 from seastate_plugins.sources.table.waves import HEIGHTS
 
 _SENTENCE = re.compile(r"[$!][A-Z]{2,}[A-Z0-9]*,[^\n]*\*[0-9A-Fa-f]{2}|\$[A-Z]{5},")
-_MOST_TITLE_LINES = 30  # above a header whose labels prove nothing
 _PLAIN_KINDS = ("motion", "waves", "rao")
 
 
@@ -34,7 +33,7 @@ def recognises(role: str, location: Location) -> bool:
 
 def _document_roles(kind: str, tables: list[set[str]]) -> set[str]:
     if kind != "result":
-        return {kind} if kind else set(_PLAIN_KINDS)
+        return {kind} if kind in _PLAIN_KINDS else set(_PLAIN_KINDS)
     held = {"waves": {"hs", "time"}, "rao": {"dof", "amplitude"}}
     return {"result"} | {role for role, needed in held.items() if any(map(needed.issubset, tables))}
 
@@ -55,7 +54,7 @@ def _roles(layout: Layout) -> set[str]:
     if "rao" not in roles and motion & (set(MOTIONS) - ({"heading"} if roles else set())):
         roles.add("motion")
 
-    labels = {label.lower() for label in layout.labels}
+    labels = {label.lower().replace(" ", "_") for label in layout.labels}
     if "format_version" in labels:
         plain = labels - {"format_version"} <= motion
         if "flag" in labels or not roles or (roles == {"motion"} and not plain):
@@ -72,11 +71,11 @@ def _roles(layout: Layout) -> set[str]:
             else set()
         )
     plausible = layout.regular >= 0.5 and (
-        titles <= _MOST_TITLE_LINES or layout.width == len(layout.labels)
+        titles <= MOST_TITLE_LINES or layout.width == len(layout.labels)
     )
     if roles and (plausible or not titles):
         return roles
-    if layout.numeric and layout.regular > 0.9 and titles <= _MOST_TITLE_LINES:
+    if layout.numeric and layout.regular > 0.9 and titles <= MOST_TITLE_LINES:
         if "dof" in rao:
             return {"rao"}
         return {"motion", "waves"} if timed else set(_PLAIN_KINDS)

@@ -84,7 +84,7 @@ def _over_axes(columns: dict[str, Array]) -> xr.Dataset:
     if not distinct():
         return xr.Dataset({name: ("row", _plain(values)) for name, values in columns.items()})
 
-    grid = Grid.of({name: keys[name] for name in columns if name in keys})
+    grid = Grid.of(keys)
     result = xr.Dataset(coords={n: _plain(axis) for n, axis in grid.axes.items() if n != "time"})
     along = {"time": "time", "issued": "time", "lead": "time", "unit": "response"}
     for name, values in columns.items():

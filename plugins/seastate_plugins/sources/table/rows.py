@@ -214,7 +214,7 @@ class _Sieve:
                 "it has a header, but no rows of values. Check that it was saved whole."
             )
         if self.repeats:
-            context.note(f"The header is repeated {self.repeats} times further down.")
+            context.note("The header is repeated {} times further down.", self.repeats)
         if self.texts:
             context.note(
                 f"{len(self.texts)} lines without numbers are skipped (the first is line "

@@ -22,6 +22,7 @@ from seastate_plugins.sources.table.numerals import (
 )
 from seastate_plugins.sources.table.options import TableOptions
 from seastate_plugins.sources.table.rows import read_rows
+from seastate_plugins.sources.table.units import folded, spelt
 
 HEAD_CHARACTERS = 65536
 _TEXTS = (*TIME_NAMES, "dof", "unit", "response", "flag")
@@ -68,11 +69,11 @@ class Sheet:
             check_names(self.options.units, "units", role, context.role)
             self.columns = choose(layout, role, self.options.columns, context.role)
 
-        folded = [label.lower() for label in layout.labels]
-        self.ours = "format_version" in folded
+        labels = [label.lower().replace(" ", "_") for label in layout.labels]
+        self.ours = "format_version" in labels
         """Whether seastate wrote it, so that its numbers need no second-guessing."""
+        self._version_column = index = labels.index("format_version") if self.ours else -1
         if self.ours:
-            index = folded.index("format_version")
             versions = {row[index] for row in layout.sample if index < len(row) and row[index]}
             # One that is no number belongs to a damaged row.
             for version in filter(re.compile(r"\d+(\.0)?").fullmatch, sorted(versions)):
@@ -104,7 +105,7 @@ class Sheet:
         return {
             label: Column(index, label)
             for index, label in enumerate(self.layout.labels)
-            if label and index not in used and label.lower() != "format_version"
+            if label and index not in (*used, self._version_column)
         }
 
     def keep(self, wanted: Callable[[str], bool]) -> None:
@@ -168,7 +169,7 @@ class Sheet:
             with suppress(ValueError):
                 marks.append(float(word))
         if (marked := np.isin(values, marks)).any():
-            self.context.note(f"{marked.sum()} values of {name} are among those given as missing.")
+            self.context.note(f"{{}} values of {name} are given as missing.", int(marked.sum()))
         return np.where(marked, np.nan, values), unreadable
 
     def _from_text(
@@ -179,15 +180,24 @@ class Sheet:
                 if "_" not in "".join(cells):  # Python reads 1_0 as 10
                     return cells.astype(float), np.zeros(len(cells), dtype=bool)
         compass = quantity(name) in ("direction", "heading")
+        bare = self._without_own_unit(name, cells)
         try:
-            return parse_numbers(cells, missing, self._given, self._usual, compass)
+            return parse_numbers(bare, missing, self._given, self._usual, compass)
         except AmbiguousNumberError as error:
-            line = self.lines[rows][np.argmax(cells == error.args[0])]
+            line = self.lines[rows][np.argmax(bare == error.args[0])]
             raise InputError(
                 f"line {line} has {error.args[0]} as {self.label(name)}, where the mark may part "
                 f"decimals or thousands. Say which mark is the decimal one with "
                 f"{self.key('decimal=comma')} or =point."
             ) from None
+
+    def _without_own_unit(self, name: str, cells: Array) -> Array:
+        """Cells such as ``1.2 m`` as numbers, where that unit is the column's own."""
+        unit = self.stated(name).unit
+        own = [unit] if unit else [word for word, size in factors(name).items() if size == 1][:1]
+        ends = (re.search(r"\d( ?[^\d\s.,]\D*)$", cell[-20:]) for cell in cells[:50])
+        suffix = next((end[1] for end in ends if end and spelt(end[1]) in own), "")
+        return np.array([c.removesuffix(suffix) for c in cells], dtype=object) if suffix else cells
 
     def numbers(self, name: str, factor: float = 1.0) -> Array:
         """A column times ``factor``, with NaN for whatever marks a missing value."""
@@ -209,7 +219,7 @@ class Sheet:
             if marked.any():
                 marks = ", ".join(f"{mark:g}" for mark in np.unique(values[marked])[:5])
                 self.context.note(
-                    f"{marked.sum()} values of {name} ({marks}) are taken as missing."
+                    f"{{}} values of {name} ({marks}) are taken as missing.", int(marked.sum())
                 )
                 values[marked] = np.nan
             self._doubt_kept_marks(name, values)
@@ -224,6 +234,10 @@ class Sheet:
                     f"{name} is {mark:g} in {count} rows, which is possible in its unit and is "
                     f"kept. If it marks a missing value, say so with {self.key(f'missing={mark:g}')}."
                 )
+
+    def remark(self, name: str) -> str:
+        """The user's unit for a column of times, or else all that its label says beside its name."""
+        return folded(self.options.units.get(name, self.columns[name].remark))
 
     def stated(self, name: str) -> Stated:
         """What the label says, with any unit that the user gives in place of its own."""

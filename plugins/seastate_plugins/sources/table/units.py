@@ -55,7 +55,7 @@ def spelt(unit: str) -> str:
     return "/".join(
         _WORDS.get(word, word) + (power if power != "1" else "")
         for word, power in re.findall(r"([^\W\d_]+|%|\d+)(?:-?(\d+))?", text)
-        if word not in ("per", "in", "or", "and", "decimal", "unit", "units", "1")
+        if word not in ("per", "in", "or", "and", "decimal", "unit", "units", "none", "1")
     )
 
 

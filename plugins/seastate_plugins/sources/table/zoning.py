@@ -1,0 +1,83 @@
+"""From the times that a table shows to UTC."""
+
+import re
+from datetime import UTC, datetime, tzinfo
+
+import numpy as np
+import pandas as pd
+
+from seastate_core import InputError
+from seastate_core.conventions import Array
+from seastate_plugins.sources.table.counts import duration
+from seastate_plugins.sources.table.sheet import Sheet
+from seastate_plugins.sources.table.zones import zone_named
+
+_ZONE_IN_LABEL = re.compile(
+    r"(utc|gmt|(?<!\w)) ?[+-] ?\d\d?(:?\d\d)?\b"
+    r"|[a-z]{4,}/[a-z_/-]{3,}|\b(local|lt|[a-z]{1,2}[sde]t|utc|gmt)\b"
+)
+
+
+class Zoning:
+    def __init__(self, sheet: Sheet, given: str | None) -> None:
+        self.sheet, self.given, self.context = sheet, given, sheet.context
+
+    def unknown(self, cause: str) -> InputError:
+        return InputError(
+            f"{cause}, which does not say how far it is from UTC. Give the zone with "
+            f"{self.sheet.key('timezone=+01:00')}, or by a name such as Europe/Oslo."
+        )
+
+    def _zones(self, names: list[str], rows: Array) -> list[tuple[str, Array]]:
+        """Each zone that the user, a column or a label names, and the rows that are in it."""
+        if self.given is not None:
+            return [(self.given, rows)]
+        if "zone" in self.sheet:
+            cells = self.sheet.text("zone")
+            return [(cell, rows & (cells == cell)) for cell in pd.unique(cells[rows])[:50]]
+        said = " ".join(map(self.sheet.remark, names)).lower()
+        found = [
+            match[0].strip() for match in _ZONE_IN_LABEL.finditer(re.sub(r"\d{4}-\S+", "", said))
+        ]
+        found = [zone for zone in found if not re.fullmatch(r"[ymd/-]+", zone)]
+        if not found and "utc" not in " ".join(map(self.sheet.label, names)).lower():
+            self.context.note(
+                f"The times state no zone, and are taken as UTC. Give another with "
+                f"{self.sheet.key('timezone=ZONE')}."
+            )
+        return [(next((zone for zone in found if zone_named(zone)), [*found, "utc"][0]), rows)]
+
+    def in_utc(self, wall: Array, offset: Array, names: list[str]) -> Array:
+        """``offset`` is in µs, and NaN for the rows whose cells name no zone."""
+        utc = (wall - duration(np.nan_to_num(offset) / 1e6)).astype("M8[us]")
+        open_rows = np.isnan(offset) & ~np.isnat(utc)
+        if not open_rows.any():
+            if self.given is not None:
+                self.context.note(f"The {names[0]} has its own zone, so timezone is not used.")
+            return utc
+        local, utc[open_rows] = utc.copy(), np.datetime64("NaT")
+        for name, rows in self._zones(names, open_rows):
+            if (zone := zone_named(name)) is None:
+                raise self.unknown(f"its {self.sheet.label(names[0])} is in {name!r} time")
+            utc[rows] = self._from_zone(local[rows], zone, name)
+        return utc
+
+    def _from_zone(self, local: Array, zone: tzinfo, name: str) -> Array:
+        if zone == UTC:
+            return local
+        self.context.note(f"The times are converted to UTC from {zone}.")
+        index = pd.DatetimeIndex(local)
+        if name.lower() in ("cet", "eet") and index.month.isin(range(4, 11)).any():
+            self.context.warn(
+                f"{name.upper()} is taken as {datetime.now(zone):%z} in summer too. If the clock "
+                f"followed summer time, name its zone, as in {self.sheet.key('timezone=Europe/Oslo')}."
+            )
+        try:
+            placed = index.tz_localize(zone, ambiguous="infer", nonexistent="NaT")
+        except Exception:  # ValueError, or an error of pytz's own before pandas 3
+            placed = index.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+        if lost := placed.isna().sum():
+            self.context.note(
+                "{} times fall in the hour that summer time skips or repeats.", int(lost)
+            )
+        return placed.tz_convert(None).to_numpy().astype("M8[us]")
