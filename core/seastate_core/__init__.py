@@ -5,7 +5,7 @@ This module holds the plugin contract and loads no numerics. Those are in the pu
 """
 
 from seastate_core._private.context import Context, Role
-from seastate_core._private.descriptors import Estimator, Output, RaoProvider, Source
+from seastate_core._private.descriptors import Chart, Estimator, Output, RaoProvider, Source
 from seastate_core._private.errors import (
     InputError,
     JobError,
@@ -19,6 +19,7 @@ from seastate_core._private.location import Location
 from seastate_core._private.options import Duration, Names, Numbers, Options, Point, Time
 
 __all__ = [
+    "Chart",
     "Context",
     "Duration",
     "Estimator",

@@ -44,6 +44,7 @@ def run(
     estimator: str | Sequence[str] | None = None,
     set: Settings = (),
     out: str | PathLike[str] | None = None,
+    report: str | PathLike[str] | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     plugins: Sequence[object] = (),
@@ -58,6 +59,7 @@ def run(
         estimator: A name, or several. By default it follows from the inputs.
         set: Keys, as ``{"rao.ulen": 100}`` or ``["rao.ulen=100"]``.
         out: A ``.nc``, ``.csv`` or ``.json`` file, or a folder.
+        report: A ``.html`` file, for one page with the answer, figures and inputs.
         workers: How many local cores share the windows of a motion log.
         scheduler: The address of a Dask scheduler that shares them instead.
         plugins: Python files, or modules or other objects that have hooks.
@@ -70,9 +72,8 @@ def run(
         JobError, InputError, ServiceError: A refusal. Doubts come as ``SeastateWarning``.
     """
     flags = {"motion": motion, "waves": waves, "forecast": forecast, "rao": rao}
-    request = compose(
-        job, flags | {"estimator": estimator, "output": out}, merged(nested(set), nested(keys))
-    )
+    named = {"estimator": estimator, "output": out, "report": report}
+    request = compose(job, flags | named, merged(nested(set), nested(keys)))
     with _warnings_at_the_call() as listener:
         results = run_job(request, _plugins(plugins), listener, Workspace(workers, scheduler))
     return results if len(results) > 1 else results.popitem()[1]

@@ -15,7 +15,12 @@ from seastate_core.results import check_format_version
 
 ROLES = ("motion", "waves", "forecast", "rao")
 # Each section, and the key in it that names its input, estimator or file.
-_SECTIONS = {**dict.fromkeys(ROLES, "source"), "estimator": "name", "output": "file"}
+_SECTIONS = {
+    **dict.fromkeys(ROLES, "source"),
+    "estimator": "name",
+    "output": "file",
+    "report": "file",
+}
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,7 @@ def compose(file: str | PathLike[str] | None, flags: Mapping[str, Any], keys: Ke
 
 def _keys_of(section: str) -> set[str]:
     """The keys that the installed plugins take in a section. Only for a hint, as it is slow."""
-    kind = "waves" if section == "forecast" else section
+    kind = {"forecast": "waves", "report": "output"}.get(section, section)
     models = [entry.plugin.options for entry in Catalogue((), lambda _: None).of(kind)]
     return {key for model in [*models, ROLE_KEYS.get(kind, Options)] for key in model.model_fields}
 

@@ -153,9 +153,10 @@ class Runner:
         provenance = stamp(scope.job, scope.settings | {"estimator": own}, scope.records)
         # An RAO that an estimator gives is an input to later runs.
         kind = "rao" if "rao" in result else "result"
-        return with_attributes(result).assign_attrs(
+        result = with_attributes(result).assign_attrs(
             provenance | scope.said(), kind=kind, estimator=name
         )
+        return result.assign_attrs(summary=estimator.answer(result)) if estimator.answer else result
 
     def _streams(self) -> bool:
         """Whether the motion is worth taking in blocks, rather than whole from memory."""

@@ -1,6 +1,6 @@
 """The things that seastate does, for the command and the Python API alike."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
 
@@ -9,10 +9,11 @@ import xarray as xr
 from seastate._catalogue import Catalogue
 from seastate._listener import Listener
 from seastate._locate import kinds_held
-from seastate._request import ROLES, Request
+from seastate._report import Report
+from seastate._request import ROLES, Request, compose
 from seastate._runner import Runner
 from seastate._stream.workspace import Workspace
-from seastate._write import Destination
+from seastate._write import Destination, refuse_twins
 from seastate_core import InputError, JobError, Location
 from seastate_core._private.errors import did_you_mean
 
@@ -29,23 +30,51 @@ def run_job(
     """Each estimator's result by its name, written where the request says."""
     runner = Runner(request, Catalogue(plugins, listener.warn), listener, workspace)
     planned = runner.plan()
-    destinations = [
-        Destination(out, planned, request.keys["output"], runner.catalogue)
-        for out in request.named["output"]
-    ]
-    if request.keys["output"] and not destinations:
-        raise JobError("an output key is set, but the job has no output. Add --out FILE.")
-    for destination in destinations:
-        destination.check(runner.files)
-        workspace.output = next(iter(destination.paths))
+    destinations = checked_destinations(runner, planned)
+    if destinations:
+        workspace.output = next(iter(destinations[0].paths))
     with workspace:
         results = {name: runner.result(name) for name in planned}
     _tell(results.values(), listener)
+    # Before the next warning, since a figure may be all that uses an input.
+    report = Report(results, runner) if any(one.is_report for one in destinations) else None
     for role in [role for role in runner.inputs if role not in runner.used]:
         listener.warn(f"--{role} is not used by {' or '.join(planned)}.")
     for destination in destinations:
-        destination.write(results, runner.files)
+        destination.write(results, runner.files, report)
     return results
+
+
+def checked_destinations(runner: Runner, names: list[str]) -> list[Destination]:
+    """The job's output, then its report, each known to be writable."""
+    named, keys = runner.request.named, runner.request.keys
+    if keys["output"] and not named["output"]:
+        raise JobError("an output key is set, but the job has no output. Add --out FILE.")
+    if keys["report"] and not named["report"]:
+        raise JobError("a report key is set, but the job has no report. Add --report FILE.html.")
+    destinations = [
+        Destination(out, names, keys[section], runner.catalogue, section)
+        for section in ("output", "report")
+        for out in named[section]
+    ]
+    refuse_twins(destinations)
+    for destination in destinations:
+        destination.check(runner.files)
+    return destinations
+
+
+def write_report(
+    results: Mapping[str, xr.Dataset], path: str | PathLike[str], runner: Runner | None = None
+) -> None:
+    """Write a report of results by their estimators' names, whole or not at all.
+
+    ``runner`` lends its job's plugins, ``report`` keys, listener and inputs. The page shows each
+    result's ``warnings`` attribute, and all that the listener has been warned of.
+    """
+    runner = runner or Runner(compose(None, {}, {}), Catalogue((), lambda _: None), Listener())
+    keys = runner.request.keys["report"]
+    destination = Destination(path, results, keys, runner.catalogue, "report")
+    destination.write(results, runner.files, Report(results, runner))
 
 
 class Reading:
@@ -123,5 +152,7 @@ class Reading:
         destination = Destination(out, ["converted"], keys, self.runner.catalogue)
         destination.check([])
         dataset = self.one(role, "--as {}")
-        destination.write({"converted": dataset}, self.runner.files)
+        name = str(dataset.attrs.get("estimator", dataset.attrs["kind"]))
+        report = Report({name: dataset}, self.runner) if destination.is_report else None
+        destination.write({"converted": dataset}, self.runner.files, report)
         return dataset

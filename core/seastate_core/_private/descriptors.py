@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -15,6 +15,7 @@ from seastate_core._private.options import Options
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +60,20 @@ class RaoProvider(Reader):
     """Whether its location is another RAO's ``SRC``, which ``context.base()`` then gives."""
 
 
+@dataclass(frozen=True)
+class Chart:
+    """One figure of a report."""
+
+    title: str
+    caption: str
+    """How to read it, and what to doubt. Plain text, as is the title."""
+    draw: Callable[[Figure], object]
+    """``draw(figure)`` fills an empty Matplotlib figure. It may set the height, but not the width.
+
+    It is called once for each width that the report needs, such as a page's and a phone's.
+    """
+
+
 @dataclass(frozen=True, kw_only=True)
 class Estimator(Plugin):
     """A method that turns inputs into a result."""
@@ -76,6 +91,20 @@ class Estimator(Plugin):
     that is done. Its result's ``time`` must be the centres of ``windows.windows_of``, and its other
     axes must not depend on the motion. It sees wave records within a day of the block.
     """
+    answer: Callable[[xr.Dataset], str] | None = None
+    """``answer(result)`` words the whole result in a sentence or two, as its ``summary`` attribute.
+
+    A windowed estimator needs it for that, since ``estimate`` sees only a block.
+    """
+    figures: Callable[[xr.Dataset, Context], Iterable[Chart]] | None = None
+    """``figures(result, context)`` gives its figures for a report. One that fails is a warning.
+
+    The context has the job's waves, forecast and RAO, if any, but never its motion.
+    """
+
+
+Results = Mapping[str, "xr.Dataset"]
+Charts = Mapping[str, Sequence[Chart]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,3 +115,8 @@ class Output(Plugin):
     """Endings in lower case, with the dot."""
     write: Callable[[xr.Dataset, Path, Any], None]
     """``write(dataset, path, options)``. The path is a temporary one, moved into place after."""
+    report: Callable[[Results, Charts, Path, Any, Context], None] | None = None
+    """``report(results, charts, path, options, context)`` puts a whole job in one file.
+
+    The first two are by estimator. It is used in place of ``write``, and serves ``--report``.
+    """

@@ -70,6 +70,10 @@ def run(
             metavar="FILE", help="A .nc, .csv or .json file; a folder for several estimators."
         ),
     ] = None,
+    report: Annotated[
+        str | None,
+        typer.Option(metavar="FILE.html", help="One page with the answer, figures and inputs."),
+    ] = None,
     as_json: Json = False,
     plugin: Plugins = None,
     strict: Annotated[
@@ -102,7 +106,7 @@ def run(
 
     flags = {"motion": motion, "waves": waves, "forecast": forecast, "rao": rao}
     keys = nested(sets or []) | ({"strict": True} if strict else {})
-    request = compose(job, flags | {"estimator": estimator, "output": out}, keys)
+    request = compose(job, flags | {"estimator": estimator, "output": out, "report": report}, keys)
     results = run_job(request, plugin or [], display.Terminal(), Workspace(workers, scheduler))
     display.results(results, as_json)
 
