@@ -1,0 +1,99 @@
+"""What the page says of the results besides their numbers, and of how they were made."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seastate_core.results import to_table
+from seastate_core.wording import plain_span
+
+_MOST_LINES = 40
+_MOST_FILES = 12  # for each role
+_LONGEST_VALUE = 400  # characters
+
+
+@dataclass(frozen=True)
+class Answer:
+    lead: str
+    rest: str
+    flagged: str
+
+
+def period(results: Sequence[xr.Dataset]) -> str:
+    times = [one["time"].values.ravel() for one in results if "time" in one.coords]
+    known = [time[~np.isnat(time)] for time in times if time.dtype.kind == "M"]
+    every = np.concatenate([*known, np.array([], "M8[ns]")])
+    return plain_span(every.min(), every.max()) if len(every) else ""
+
+
+def answer(result: xr.Dataset) -> Answer:
+    """The summary's first sentence, its others, and how many rows are in doubt."""
+    summary = str(result.attrs.get("summary", "")).strip()
+    lead, stop, rest = summary.partition(". ")
+    if len(lead) < 60 and rest:  # too short to be the answer: it only says what is answered
+        second, stop, rest = rest.partition(". ")
+        lead = f"{lead}. {second}"
+    return Answer(
+        lead + stop.strip() or "The result is in the table below.", rest, _flagged(result)
+    )
+
+
+def _flagged(result: xr.Dataset) -> str:
+    if "flag" not in result or "flag" not in (table := to_table(result)):
+        return ""
+    flags = [flag.split() for flag in table["flag"] if isinstance(flag, str) and flag.strip()]
+    counts = Counter(word for words in flags for word in words).most_common()
+    listed = ", ".join(f"{word} ({count})" for word, count in counts)
+    return f"Flagged rows: {len(flags)} of {len(table)}, as {listed}." if flags else ""
+
+
+def said(results: Sequence[xr.Dataset], attribute: str) -> list[str]:
+    """The lines of one attribute over all results, each once."""
+    every = (line for one in results for line in str(one.attrs.get(attribute, "")).splitlines())
+    return list(dict.fromkeys(every))
+
+
+def shortened(lines: Sequence[str], what: str) -> list[str]:
+    if len(lines) <= _MOST_LINES:
+        return list(lines)
+    # Both ends, because the readers speak first and the estimator last.
+    half = _MOST_LINES // 2
+    left_out = f"({len(lines) - 2 * half} more {what} are in --json and in a netCDF result.)"
+    return [*lines[:half], left_out, *lines[-half:]]
+
+
+def inputs(results: Sequence[xr.Dataset]) -> dict[str, tuple[list[dict[str, str]], int]]:
+    """For each role, the records that are shown and how many more there are."""
+    by_role: dict[str, dict[tuple[str, str], dict[str, str]]] = {}
+    for result in results:
+        for one in json.loads(result.attrs.get("inputs", "[]")):
+            by_role.setdefault(one["role"], {})[one["location"], one["sha256"]] = one
+    return {
+        role: (list(its.values())[:_MOST_FILES], max(len(its) - _MOST_FILES, 0))
+        for role, its in by_role.items()
+    }
+
+
+def settings(results: Mapping[str, xr.Dataset]) -> dict[str, str]:
+    """Each key that has a value, as ``--set`` would take it."""
+    found: dict[str, str] = {}
+    for name, result in results.items():
+        keys = json.loads(result.attrs.get("settings", "{}"))
+        if len(results) > 1 and "estimator" in keys:
+            keys["estimator"] = {name: keys["estimator"] | {"name": None}}
+        found |= _flat(keys, "")
+    return found
+
+
+def _flat(keys: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str]]:
+    for name, value in keys.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{name}.")
+        elif value not in (None, "", []):
+            text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            yield prefix + name, text[:_LONGEST_VALUE] + "…" * (len(text) > _LONGEST_VALUE)

@@ -1,0 +1,89 @@
+"""A result's tables as text, shortened when long."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from seastate_core.conventions import Array
+from seastate_core.results import further_tables, iso_times, real_valued, to_table
+from seastate_core.wording import plain_unit
+
+_MOST_ROWS = 16
+_MOST_FURTHER_ROWS = 48  # such as scores, whose middle matters as much as their ends
+_LONGEST_CELL = 200  # characters
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    unit: str
+    meaning: str
+    numeric: bool
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: list[Column]
+    rows: list[tuple[str, ...]]
+    left_out: int
+    """How many rows are missing from the middle."""
+
+
+def of(result: xr.Dataset) -> list[Table]:
+    stored = real_valued(result)
+    further = further_tables(result).items()
+    every = [_table("", to_table(result), stored, _MOST_ROWS)]
+    every += [_table(title, frame, stored, _MOST_FURTHER_ROWS) for title, frame in further]
+    return [table for table in every if table.rows]
+
+
+def _table(title: str, frame: pd.DataFrame, stored: xr.Dataset, most: int) -> Table:
+    count = len(frame)
+    left_out = count - most if count > 1.5 * most else 0
+    if left_out:
+        frame = frame.iloc[np.r_[: most // 2, count - most // 2 : count]]
+    columns, cells = [], []
+    for name in frame:
+        values = frame[name].to_numpy()
+        attrs = stored[name].attrs if name in stored.variables else {}
+        kind = values.dtype.kind
+        unit = "UTC" if kind == "M" else _unit(attrs.get("units", ""))
+        columns.append(Column(str(name), unit, str(attrs.get("long_name", "")), kind in "fiu"))
+        cells.append([_unit(one) for one in values] if name == "unit" else _cells(values))
+    return Table(title, columns, list(zip(*cells, strict=True)), left_out)
+
+
+def _unit(unit: object) -> str:
+    return "" if unit == "1" else plain_unit(str(unit))
+
+
+def _cells(values: Array) -> list[str]:
+    if values.dtype.kind == "M":
+        times = [text.replace("T", " ").removesuffix("Z") for text in iso_times(values)]
+        whole_minutes = all(text.endswith(":00") for text in times if text)
+        return [(text[:-3] if whole_minutes else text) or "–" for text in times]
+    if values.dtype.kind == "f":
+        decimals = _decimals(values)
+        return [
+            "–" if np.isnan(one) else f"{one:z.{decimals}f}".replace("-", "−") for one in values
+        ]
+    return [_text(one) for one in values.tolist()]
+
+
+def _decimals(values: Array) -> int:
+    """The same for a whole column, so that its points line up: three digits of a usual value."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    if not len(sizes) or (sizes == np.round(sizes)).all():
+        return 0
+    return int(np.clip(2 - np.floor(np.log10(np.median(sizes))), 0, 4))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    text = "–" if pd.isna(value) else str(value)
+    return text[:_LONGEST_CELL] + "…" * (len(text) > _LONGEST_CELL)
