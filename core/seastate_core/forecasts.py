@@ -102,8 +102,8 @@ class Forecaster:
         measured = not hindcast and (context.has("motion") or context.has("waves"))
         self._line = line = timeline(issued, time, hourly=measured)
         self._until = np.datetime64(until, "ns") if until else line.issues[-1]
-        self._shown = np.flatnonzero(line.issues > self._until) if until else [len(line.issues) - 1]
-        if not len(self._shown):
+        self._shown = range(int(np.sum(line.issues <= self._until)) - (not until), len(line.issues))
+        if not self._shown:
             raise JobError(
                 f"no forecast was issued after estimator.train_until, {until}: the newest in "
                 f"{source} is from {newest}. Give an earlier time, or remove the key."
@@ -159,13 +159,19 @@ class Forecaster:
         past = np.flatnonzero(
             np.isfinite(self._observed).any(axis=1) & (line.time < line.issued[-1])
         )
-        raw = np.full(self._observed.shape, np.nan)
-        raw[past] = self._physics.at(line, past, self._had[past]).sda
+        raw, period = np.full((2, *self._observed.shape), np.nan)
+        physics = self._physics.at(line, past, self._had[past])
+        raw[past], period[past] = physics.sda, physics.period
         updates = self._updates()
         for name, series in self._series.items():
             place = self.names.index(name)
             track = Track(
-                line, raw[:, place], self._observed[:, place], series.delay, updates[..., place]
+                line,
+                raw[:, place],
+                period[:, place],
+                self._observed[:, place],
+                series.delay,
+                updates[..., place],
             )
             known = track.known(self._until)
             if known.any() or always_draw:
@@ -235,7 +241,9 @@ class Forecaster:
         def on_each_heading(forecast: int, own: Array) -> Iterator[Outlook]:
             for place in np.arange(len(courses))[:, None] * len(rows) + own - rows[0]:
                 doubts = {word: raised[place] for word, raised in predicted.doubts.items()}
-                part = Predicted(predicted.sda[place], predicted.mpm[place], doubts)
+                part = Predicted(
+                    predicted.sda[place], predicted.mpm[place], predicted.period[place], doubts
+                )
                 yield self._outlook(forecast, own, courses.flat[place], part)
 
         for forecast, own in context.progress(
@@ -249,7 +257,9 @@ class Forecaster:
         untried, beyond = np.zeros((2, *raw.shape), bool)
         for order, (place, fit) in enumerate(self._fits.items()):
             origin = fit.track.origin(forecast, fit.scale)
-            centre, spread = fit.predict(raw[:, place], line.lead[rows], origin, count)
+            centre, spread = fit.predict(
+                raw[:, place], physics.period[:, place], line.lead[rows], origin, count
+            )
             noise = self._dependence.noise(line.lead[rows])[:, order]
             draws[:, place] = fit.scale.value(raw[:, place, None], centre + spread * noise)
             untried[:, place] = fit.untried(line.lead[rows])
@@ -326,10 +336,10 @@ class Forecaster:
             {
                 name: (
                     ("band", "response"),
-                    np.array([one[name][needed] for one in tables]).T,
+                    np.array([one.get(name, EDGES[:-1] * np.nan)[needed] for one in tables]).T,
                     {"long_name": meaning(name)},
                 )
-                for name in tables[0]
+                for name in max(tables, key=len)
             },
             {
                 "band": (

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from seastate_core._private.forecasts.gibbs import TERMS
 from seastate_core._private.forecasts.timeline import HOUR, Timeline
 from seastate_core.conventions import Array
 
@@ -28,6 +29,8 @@ class Scale:
     """The usual size of the quantity."""
     highest: float
     """The highest forecast that was learned from. Beyond it, all grows in proportion."""
+    periods: Array | None
+    """The shortest, usual and longest period that were learned from, if the model uses them."""
 
     def lifted(self, raw: Array) -> Array:
         return raw if self.model == "basic" else np.hypot(raw, FLOOR * self.level)
@@ -43,8 +46,16 @@ class Scale:
         observed = observed / self.excess(raw)
         return np.log(np.maximum(observed / self.level, FLOOR)) if self.model == "log" else observed
 
-    def terms(self, raw: Array, observed: Array) -> Array:
-        return np.stack([np.ones(len(raw)), self.x(raw), self.y(raw, observed)], axis=1)
+    def p(self, period: Array) -> Array:
+        """A wave model errs otherwise in swell than in wind sea, and the period tells them apart."""
+        if self.periods is None:
+            return np.zeros(len(period))
+        return np.nan_to_num(np.log(period.clip(*self.periods[::2]) / self.periods[1]))
+
+    def terms(self, raw: Array, period: Array, observed: Array) -> Array:
+        return np.column_stack(
+            [np.ones(len(raw)), self.p(period), self.x(raw), self.y(raw, observed)]
+        )
 
     def noise(self, raw: Array) -> Array:
         """What σ is multiplied by."""
@@ -59,7 +70,7 @@ class Origin(NamedTuple):
     """What is known of the recent errors when a forecast is made."""
 
     lags: Array
-    """The terms (1, x, y) of both lagged errors, already multiplied by ``trust``."""
+    """The terms (1, p, x, y) of both lagged errors, already multiplied by ``trust``."""
     trust: float
     delay: float
     """Hours by which the horizon exceeds the lead, because the last observation is old."""
@@ -72,6 +83,7 @@ class Track:
     line: Timeline
     raw: Array
     """The physics on the heading that the vessel had."""
+    period: Array
     observed: Array
     delay: np.timedelta64
     """How long after its time an observation is known."""
@@ -96,30 +108,33 @@ class Track:
         # What the new forecast has already mended of the old one's error must not be mended twice.
         new, old = np.hypot(self.updates[forecast], FLOOR * scale.level)
         update = np.nan_to_num(new / old, nan=1.0) ** np.exp(hours / FADING)
-        return hours, scale.terms(self.raw[rows] * update, self.observed[rows])
+        return hours, scale.terms(self.raw[rows] * update, self.period[rows], self.observed[rows])
 
     def origin(self, forecast: int, scale: Scale) -> Origin:
         if scale.model == "basic":
-            return Origin(np.zeros((2, 3)), 1.0, 0.0)
+            return Origin(np.zeros((2, TERMS[1])), 1.0, 0.0)
         hours, terms = self._before(forecast, scale)
         if not len(hours):
-            return Origin(np.zeros((2, 3)), 0.0, FRESH - 1)
+            return Origin(np.zeros((2, TERMS[1])), 0.0, FRESH - 1)
         trust = float(np.exp(min(hours[-1] + FRESH, 0.0) / FADING))
         lags = _lags(hours, terms, 1, scale.model)[0]
         return Origin(trust * lags, trust, min(-hours[-1], FRESH) - 1)
 
     def cases(self, until: np.datetime64, scale: Scale) -> tuple[Array, Array, Array]:
-        """The row, the horizon in hours and the (3, 3) terms of each case known by ``until``.
+        """The row, the horizon in hours and the terms of each case known by ``until``.
 
         Forecasts are few and observations many, so each forecast is also corrected anew from each
         observation of its first hours.
         """
         line, known = self.line, self.known(until)
-        found = [(np.zeros(0, int), np.zeros(0), np.zeros((0, 3, 3)))]
+        found = [(np.zeros(0, int), np.zeros(0), np.zeros((0, *TERMS)))]
         for forecast in np.unique(line.forecast[known]):
             rows = line.rows(forecast)
             rows = rows[known[rows]]
-            lead, now = line.lead[rows], scale.terms(self.raw[rows], self.observed[rows])
+            lead, now = (
+                line.lead[rows],
+                scale.terms(self.raw[rows], self.period[rows], self.observed[rows]),
+            )
             origin = self.origin(forecast, scale)
             lags, horizon = origin.lags[None], lead[None] + origin.delay
             ahead = np.ones(horizon.shape, bool)

@@ -23,6 +23,8 @@ class Predicted(NamedTuple):
 
     sda: Array
     mpm: Array
+    period: Array
+    """The response's Tz; for Hs the waves' mean or peak period, if they have one."""
     doubts: dict[str, Array]
 
 
@@ -37,7 +39,7 @@ class Physics:
         responses = {name: parse_response(name, context.job, dofs) for name in names if name != HS}
         self._responses = list(responses.values())
         self.units = [responses[name].unit if name in responses else "m" for name in names]
-        self._hs = parameters(waves)["hs"].values if HS in names else None
+        self._sea = parameters(waves) if HS in names else None
         aimed = "dir" in waves.dims or any(str(name).startswith(("dm", "dpm")) for name in waves)
         self.directional = aimed and bool(responses)
         self._speed = context.job.speed or 0.0
@@ -54,10 +56,12 @@ class Physics:
         """Between two records, the values are interpolated and the doubts of both hold."""
         share = line.share[rows, None]
         records = np.stack([line.record[rows], line.record[rows] + (share[:, 0] > 0)])
-        sda, mpm = np.full((2, *records.shape, len(self._moving)), np.nan)
+        sda, mpm, period = np.full((3, *records.shape, len(self._moving)), np.nan)
         doubts = {word: np.zeros(sda.shape[1:], bool) for word in _DOUBTS}
-        if self._hs is not None:
-            sda[..., ~self._moving] = self._hs[records, None]
+        if self._sea is not None:
+            sda[..., ~self._moving] = self._sea["hs"].values[records, None]
+            if name := next((name for name in ("tm02", "tp") if name in self._sea), None):
+                period[..., ~self._moving] = self._sea[name].values[records, None]
         known = np.isfinite(heading) | (not self.directional)
         if self._responses and known.any():
             # One complex number for each pair, so that none is computed twice.
@@ -67,16 +71,16 @@ class Physics:
             table = table[:, back.reshape(pairs.shape)]
             cells = np.ix_(known, self._moving)
             for side in (0, 1):
-                sda[side][cells], mpm[side][cells] = table[:2, side]
-            for word, raised in zip(_DOUBTS, table[2:], strict=True):
+                sda[side][cells], mpm[side][cells], period[side][cells] = table[:3, side]
+            for word, raised in zip(_DOUBTS, table[3:], strict=True):
                 doubts[word][cells] = raised.any(axis=0)
         doubts["no_heading"] = ~known[:, None] & self._moving
-        sda, mpm = (ends[0] + share * (ends[1] - ends[0]) for ends in (sda, mpm))
+        sda, mpm, period = (ends[0] + share * (ends[1] - ends[0]) for ends in (sda, mpm, period))
         doubts["gap"] = np.isnan(sda) & ~doubts["no_heading"] & ~doubts["outside_rao"]
-        return Predicted(sda, mpm, doubts)
+        return Predicted(sda, mpm, period, doubts)
 
     def _responses_in(self, records: Array, heading: Array) -> Array:
-        """``sda``, ``mpm`` and each doubt, over (pair, response), for records in rising order."""
+        """``sda``, ``mpm``, ``tz`` and each doubt, over (pair, response), for records in rising order."""
         assert self._rao is not None
         quiet, tables = self._context.variant(quiet=True), []
         for first in np.unique(records // _BLOCK) * _BLOCK:
@@ -96,5 +100,7 @@ class Physics:
                     spread=np.nan_to_num(waves["dspr"].values[chosen]) if "dspr" in waves else 0.0,
                 )
                 raised = [np.char.find(result["flag"].values, word) >= 0 for word in _DOUBTS]
-                tables.append(np.array([result["sda"].values, result["mpm"].values, *raised]))
+                tables.append(
+                    np.array([result[name].values for name in ("sda", "mpm", "tz")] + raised)
+                )
         return np.concatenate(tables, axis=1)

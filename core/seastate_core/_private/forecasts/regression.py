@@ -5,7 +5,15 @@ import zlib
 import numpy as np
 
 from seastate_core._private.forecasts.cases import Model, Origin, Scale, Track
-from seastate_core._private.forecasts.gibbs import COEFFICIENTS, Prior, convergence, sample, squares
+from seastate_core._private.forecasts.gibbs import (
+    COEFFICIENTS,
+    TERMS,
+    Prior,
+    convergence,
+    sample,
+    signed,
+    squares,
+)
 from seastate_core._private.forecasts.timeline import HOUR
 from seastate_core.conventions import Array
 
@@ -17,6 +25,7 @@ _DAY = 24.0  # h
 _MEANINGS = {
     "b0": "bias",
     "b1": "slope on the physics forecast",
+    "b2": "slope on the logarithm of the forecast's period",
     "phi1": "weight of the latest error",
     "phi2": "weight of the error before it, or in the log model of the last half day's",
     "sigma": "standard deviation of the error that is left",
@@ -43,7 +52,11 @@ class Regression:
         self.learned = bool(known.any())
         level = float(np.median(track.observed[known])) if self.learned else usual
         highest = max(track.raw[known].max(), 1e-3 * level) if self.learned else np.inf
-        self.scale = Scale(model, level, highest)
+        periods = track.period[known & np.isfinite(track.period)]
+        by_period = model == "log" and len(periods) > 0
+        self.scale = Scale(
+            model, level, highest, np.quantile(periods, [0, 0.5, 1]) if by_period else None
+        )
         rows, horizon, terms = track.cases(until, self.scale)
         hours = (track.line.time[rows] - np.datetime64(0, "ns")) / HOUR
         band = np.searchsorted(EDGES, horizon + 1e-6) - 1
@@ -51,7 +64,7 @@ class Regression:
         bands = len(EDGES) - 1
         self.centres, self.longest = (EDGES[:-1] + EDGES[1:] - 1) / 2, np.zeros(bands)
         self.days, self.count = np.zeros((2, bands))
-        products, self._series = np.zeros((bands, 3, 3, 3, 3)), {}
+        products, self._series = np.zeros((bands, *TERMS, *TERMS)), {}
         for one in np.unique(band[band < bands]):
             inside = np.flatnonzero(band == one)
             inside = inside[np.lexsort([horizon[inside], hours[inside]])]
@@ -63,8 +76,8 @@ class Regression:
             shared = _DAY if model == "basic" else min(self.centres[one] + 1, _DAY)
             self.count[one] = len(np.unique(times // shared))
             self.days[one] = len(np.unique((times - times[0]) // _DAY))
-            flat = terms[inside].reshape(-1, 9)
-            products[one] = (flat.T @ flat).reshape(3, 3, 3, 3) * self.count[one] / len(flat)
+            flat = terms[inside].reshape(len(inside), -1)
+            products[one] = (flat.T @ flat).reshape(2 * TERMS) * self.count[one] / len(flat)
 
         self.ready = self.days >= ENOUGH_DAYS
         self.reach = self.longest[self.ready].max() if self.ready.any() else -np.inf
@@ -73,36 +86,41 @@ class Regression:
         self.chains = sample(products, self.count, self._prior, random)
         self._posterior = self.chains.reshape(len(COEFFICIENTS), bands, -1)
         self._posterior = self._posterior[..., random.permutation(self._posterior.shape[-1])]
-        b = np.moveaxis(self._posterior[:2], 0, -1)
-        self._blind = squares(products, b, 0 * b) / np.maximum(self.count, 1)[:, None]
+        b = np.moveaxis(self._posterior[:3], 0, -1)
+        self._blind = squares(products, b, 0 * b[..., :2]) / np.maximum(self.count, 1)[:, None]
 
     def _prior_for(self, model: Model) -> Prior:
         # The days that the history lacks are made up with errors of UNTRIED_ERROR.
         lacking = np.maximum(1 - self.days / ENOUGH_DAYS, 0.0)
         cases = np.maximum(lacking * np.maximum(2 * self.count, 10.0), 0.01)
         if model == "log":
-            return Prior((0.4, 0.2), 0.5 / np.sqrt(1 + self.centres / 12), UNTRIED_ERROR, cases)
+            return Prior(
+                (0.4, 0.5, 0.2), 0.5 / np.sqrt(1 + self.centres / 12), UNTRIED_ERROR, cases
+            )
         # The paper's variances are 3, for a statistic that is half of sda.
         sigma = UNTRIED_ERROR * (self.scale.level if model == "basic" else 1.0)
-        return Prior((2 * np.sqrt(3), np.sqrt(3)), 1.0, sigma, cases)
+        return Prior((2 * np.sqrt(3), 1.0, np.sqrt(3)), 1.0, sigma, cases)
 
     def untried(self, lead: Array) -> Array:
         """Whether there is too little history for these leads."""
         return lead > self.reach * 1.1 + 1
 
-    def predict(self, raw: Array, lead: Array, origin: Origin, draws: int) -> tuple[Array, Array]:
+    def predict(
+        self, raw: Array, period: Array, lead: Array, origin: Origin, draws: int
+    ) -> tuple[Array, Array]:
         """The centre and spread of y over (row, draw), one for each draw of the coefficients."""
         chosen = np.arange(draws) % self._posterior.shape[-1]
         used = self.ready if self.ready.any() else ~self.ready
-        b0, b1, phi1, phi2, sigma = self._posterior[:, used][..., chosen]
-        first, second = (y - b0 * one - b1 * x for one, x, y in origin.lags)
+        b0, b2, b1, phi1, phi2, sigma = self._posterior[:, used][..., chosen]
+        first, second = (y - b0 * one - b2 * p - b1 * x for one, p, x, y in origin.lags)
         blind = np.maximum(self._blind[used][:, chosen], sigma**2)
         variance = blind + origin.trust**2 * (sigma**2 - blind)
 
         horizon, centres = lead + origin.delay, self.centres[used]
         blend = np.array([np.interp(horizon, centres, one) for one in np.eye(len(centres))]).T
         centre = blend @ (b0 + phi1 * first + phi2 * second)
-        centre += self.scale.x(raw)[:, None] * (blend @ b1)
+        centre += (self.scale.x(raw)[:, None] * blend) @ b1
+        centre += (self.scale.p(period)[:, None] * blend) @ b2
         variance = blend @ variance
         if self.ready.any():
             variance[self.untried(lead)] += self._prior.sigma**2
@@ -116,14 +134,18 @@ class Regression:
             rows = track.line.rows(forecast)
             rows = rows[known[rows]]
             origin, raw = track.origin(forecast, self.scale), track.raw[rows]
-            centre, spread = self.predict(raw, track.line.lead[rows], origin, 100)
+            centre, spread = self.predict(
+                raw, track.period[rows], track.line.lead[rows], origin, 100
+            )
             error = self.scale.y(raw, track.observed[rows]) - centre.mean(axis=1)
             standard[rows] = error / spread.mean(axis=1)
         return standard
 
     def summary(self) -> dict[str, Array]:
         """For each horizon: the posterior, the sampler's convergence, and what the fit leaves."""
-        used = [0, 1, 4] if self.scale.model == "basic" else list(range(len(COEFFICIENTS)))
+        names = ["b0", "b1", *["b2"] * (self.scale.periods is not None)]
+        names += ["sigma"] if self.scale.model == "basic" else ["phi1", "phi2", "sigma"]
+        used = list(map(COEFFICIENTS.index, names))
         mean, table = self._posterior.mean(axis=-1), {}
         for place in used:
             table[COEFFICIENTS[place]] = mean[place]
@@ -131,7 +153,7 @@ class Regression:
         rhat, effective = convergence(self.chains[used])
         correlation = np.full(len(self.days), np.nan)
         for band, (hours, terms) in self._series.items():
-            residual = terms @ [*-mean[:2, band], 1.0] @ [*-mean[2:4, band], 1.0]
+            residual = terms @ signed(mean[:3, band]) @ signed(mean[3:5, band])
             steps = np.diff(hours)
             if len(steps) > 10:
                 near = steps <= 1.5 * np.median(steps)

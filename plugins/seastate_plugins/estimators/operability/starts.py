@@ -33,12 +33,12 @@ class Operation:
             running = np.append(0, np.cumsum(raised))
             return running[last + 1] > running[first]
 
-        doubts = {word: during(raised.any(axis=1)) for word, raised in outlook.doubts.items()}
+        doubts = {word: during(raised.sum(axis=1)) for word, raised in outlook.doubts.items()}
         breaks = np.cumsum(~outlook.joined)
         unusable = {word: doubts[word] for word in _UNUSABLE}
         unusable["gap"] = unusable["gap"] | (breaks[last] > breaks[first])
         unusable["not_covered"] = reached == len(first)
-        unusable["beyond_alpha"] = np.isnan(alpha[first]).any(axis=1)
+        unusable["beyond_alpha"] = np.isnan(alpha[first].sum(axis=1))
         usable = ~np.any(list(unusable.values()), axis=0)
 
         factor = np.where(self._maximum, outlook.mpm_factor[:, self._columns], 1.0)
