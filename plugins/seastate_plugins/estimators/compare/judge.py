@@ -1,0 +1,93 @@
+"""Prediction against measurement in each window, by the criteria for a good comparison."""
+
+from collections.abc import Collection
+
+import numpy as np
+import xarray as xr
+
+from seastate_core.conventions import ROTATIONS, Array
+from seastate_core.results import flags
+from seastate_plugins.estimators.compare.options import CompareOptions
+from seastate_plugins.estimators.compare.spectra import Measured, fit, misfit
+
+_NEVER_SCORED = ("dead_channel", "in_sample", "below_minimum")
+_USUAL_SCATTER = 0.04  # of the SDA, in the 200 waves of half an hour
+_STATISTICS = {
+    "sda": ("", "significant double amplitude, in the response's unit"),
+    "tp": ("s", "peak period"),
+    "tz": ("s", "mean zero-crossing period"),
+    "mpm": ("", "most probable largest double amplitude in 3 hours, in the response's unit"),
+}
+
+
+def about(units: str, long_name: str) -> dict[str, str]:
+    return {"long_name": long_name} | ({"units": units} if units else {})
+
+
+def flagged(flag: Array, words: Collection[str]) -> Array:
+    return np.vectorize(lambda its: any(word in words for word in its.split()), [bool])(flag)
+
+
+class Judge:
+    def __init__(self, measured: Measured, flag: Array, options: CompareOptions) -> None:
+        self._measured, self._options = measured, options
+        self._truth = measured.statistics(measured.spectrum)
+        limits = [
+            (options.min_rotation, options.rotation_error)
+            if one.dof in ROTATIONS
+            else (options.min_heave, options.translation_error)
+            if one.dof == "heave" and not any(one.point)
+            else (options.min_translation, options.translation_error)
+            for one in measured.responses
+        ]
+        # The limits are for displacements, and scale with the mean frequency for a derivative.
+        rate = 2 * np.pi / self._truth["tz"].fillna(2 * np.pi).values
+        scale = rate ** np.array([one.derivative for one in measured.responses])
+        least, error = (scale * each for each in np.transpose(limits))
+        sda = self._truth["sda"].values
+        self._error = np.maximum(error, options.relative_error * sda)
+        self._flag = flags({"below_minimum": (sda < least) | (sda == 0)}, flag)
+
+    def is_strict(self) -> Array:
+        """Over responses: whether the limit on the SDA is mostly within a window's own scatter."""
+        return np.mean(self._error < _USUAL_SCATTER * self._truth["sda"].values, axis=0) > 0.5
+
+    def __call__(self, spectrum: Array, flag: Array) -> xr.Dataset:
+        """Everything over (time, response) that follows from a predicted spectrum and its flags."""
+        truth, measured = self._truth, self._measured.spectrum
+        sides = {"predicted": self._measured.statistics(spectrum), "measured": truth}
+        result = xr.Dataset(
+            {
+                f"{name}_{side}": its[name].assign_attrs(about(units, f"{side} {long_name}"))
+                for name, (units, long_name) in _STATISTICS.items()
+                for side, its in sides.items()
+            }
+        )
+        flag = np.vectorize(lambda *both: " ".join(" ".join(both).split()), [object])(
+            self._flag, flag
+        ).astype(str)
+        sda, tp = (abs(sides["predicted"][name] - truth[name]).values for name in ("sda", "tp"))
+        scored = np.isfinite(sda) & ~flagged(flag, {*self._options.skip, *_NEVER_SCORED})
+        within = sda <= self._error, tp <= self._options.tp_error
+        verdicts = {
+            "agrees": (within[0] & within[1], "SDA and Tp agree"),
+            "sda_agrees": (within[0], "SDA agrees"),
+            "tp_agrees": (within[1], "Tp agrees"),
+        }
+        dims = ("time", "response")
+        for name, (verdict, what) in verdicts.items():
+            meaning = about("1", f"1 where {what}, 0 where not, missing where not scored")
+            result[name] = (dims, np.where(scored, verdict, np.nan), meaning)
+        return result.assign(
+            fit=(
+                dims,
+                fit(self._measured.freq, spectrum, measured),
+                about("1", "1 − NRMSE of the predicted spectrum"),
+            ),
+            misfit=(
+                dims,
+                100 * misfit(spectrum, measured),
+                about("%", "distance between the amplitude spectra, of the measured one"),
+            ),
+            flag=(dims, flag),
+        )

@@ -1,0 +1,243 @@
+"""The next seconds of motion, from the record so far."""
+
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from functools import partial
+from typing import Any, Literal, Self
+
+import numpy as np
+import xarray as xr
+from pydantic import Field, field_validator, model_validator
+
+from seastate_core import Context, Duration, Estimator, InputError, Numbers, Options, hookimpl
+from seastate_core.conventions import Array, lever_arms
+from seastate_core.responses import Response, requested
+from seastate_core.results import iso_times
+from seastate_core.windows import SECOND
+from seastate_plugins.estimators.short_term.backtest import NINETY_PER_CENT, Fitter, History
+from seastate_plugins.estimators.short_term.channel import less_slow_mean, sound, usual_step
+from seastate_plugins.estimators.short_term.design import Design, Record, UnusableError
+from seastate_plugins.estimators.short_term.models import autoregression, second_order
+
+HIGHEST_ORDER = 60
+_FINEST_STEP = 0.5  # s: a hull hardly moves above 1 Hz
+_SLOWEST_STEP = 3.0  # s between samples: slower than this, ordinary waves are aliased
+_FEWEST_SAMPLES = 20
+_FURTHER = ("elevation", "heave", "roll", "pitch")  # inputs that may help any response
+_POOR_COVERAGE = 0.8
+_USEFUL_FIT = 0.5
+
+# name: (dimension besides the response, units, long name)
+_VARIABLES = {
+    "mean": ("time", "", "expected motion, in the response's unit"),
+    "p05": ("time", "", "low end of the 90 % interval, in the response's unit"),
+    "p95": ("time", "", "high end of the 90 % interval, in the response's unit"),
+    "fit": ("horizon", "1", "1 − NRMSE of the backtest"),
+    "fit_second_order": ("horizon", "1", "1 − NRMSE of the second-order model's backtest"),
+    "rmse": ("horizon", "", "root mean square error of the backtest, in the response's unit"),
+    "coverage": ("horizon", "1", "share of the backtest's outcomes within the 90 % interval"),
+}
+
+
+class ShortTermOptions(Options):
+    horizons: Numbers = Field(
+        (1.0, 2.0, 5.0, 10.0, 20.0),
+        min_length=1,
+        description="Seconds ahead at which the backtest is scored. The forecast runs to the last.",
+    )
+    history: Duration = Field(
+        timedelta(hours=3), description="How much of the end of the record is used."
+    )
+    model: Literal["autoregressive", "second-order"] = Field(
+        "autoregressive",
+        description="A regression on the recent motion and elevation, or a mass on a spring.",
+    )
+    order: int | None = Field(
+        None,
+        ge=1,
+        le=200,
+        description="How many past values the regression takes. Default: chosen from the data.",
+    )
+
+    @field_validator("horizons")
+    @classmethod
+    def _are_near(cls, horizons: tuple[float, ...]) -> tuple[float, ...]:
+        if not all(0 < horizon <= 120 for horizon in horizons):
+            raise ValueError("horizons are seconds, above 0 and up to 120, as in 2,5,10")
+        return tuple(sorted(set(horizons)))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.order and self.model == "second-order":
+            raise ValueError("order belongs to model=autoregressive")
+        return self
+
+
+def estimate(options: ShortTermOptions, context: Context) -> xr.Dataset:
+    motion = context.load("motion")
+    source = motion.attrs["source"]
+    responses = requested(context, [str(name) for name in motion.data_vars], source)
+    arms = [_arms(response, motion) for response in responses]
+    needed = list(dict.fromkeys(name for each in arms for name in each))
+    now, logged = _recent(motion, needed, options.history, context)
+    step = _step(logged, needed, source)
+    record = Record(logged, step, max(HIGHEST_ORDER, options.order or 0))
+
+    horizons = np.array(options.horizons)
+    ahead = step * np.arange(1, np.ceil(horizons[-1] / step - 0.01) + 1)
+    sizes = {"time": len(ahead), "horizon": len(horizons)}
+    rows, refusals = [], []
+    for response, its in zip(responses, arms, strict=True):
+        try:
+            design = record.design(
+                its, response.derivative, [*_FURTHER], np.append(ahead, horizons)
+            )
+        except UnusableError as error:
+            flag, reason = error.args
+            refusals.append(f"{response.name} has no forecast: {reason}.")
+            blank = {name: np.full(sizes[dim], np.nan) for name, (dim, *_) in _VARIABLES.items()}
+            rows.append(blank | {"order": 0, "predictors": "", "flag": flag})
+        else:
+            rows.append(_forecast(response.name, design, len(ahead), options, context))
+    if len(refusals) == len(responses):
+        raise InputError(
+            f"{source}: {' '.join(refusals)} Give a longer record that ends in unbroken motion, "
+            "or see the keys end, estimator.history and estimator.horizons."
+        )
+    for refusal in refusals:
+        context.warn(refusal)
+
+    result = xr.Dataset(
+        coords={
+            "time": now + np.round(ahead * 1e3).astype("m8[ms]"),
+            "lead": ("time", ahead, {"units": "s", "long_name": "time after the last sample"}),
+            "horizon": ("horizon", horizons, {"units": "s", "long_name": "time ahead"}),
+            "response": [response.name for response in responses],
+            "unit": ("response", [response.unit for response in responses]),
+        }
+    )
+    for name, (dim, units, long_name) in _VARIABLES.items():
+        about = {"long_name": long_name} | ({"units": units} if units else {})
+        result[name] = ((dim, "response"), np.transpose([row[name] for row in rows]), about)
+    for name, about in {
+        "order": {"units": "1", "long_name": "past values of each predictor that the model takes"},
+        "predictors": {"long_name": "what the model forecasts from"},
+        "flag": {},
+    }.items():
+        result[name] = ("response", [row[name] for row in rows], about)
+    return result.assign_attrs(
+        columns="time lead response mean p05 p95 unit flag",
+        tables="Backtest by horizon: response horizon fit fit_second_order rmse unit coverage\n"
+        "Models: response order predictors",
+        summary=_summary(result, now),
+    )
+
+
+def _arms(response: Response, motion: xr.Dataset) -> dict[str, float]:
+    """The logged motions that add up to a response, each with its factor."""
+    sensor = motion[response.dof].attrs.get("point", 0.0) if response.dof in motion else 0.0
+    arms = lever_arms(response.dof, np.subtract(response.point, sensor))
+    held = {*motion.data_vars, *(["yaw"] if "heading" in motion else [])}
+    if lacking := " and ".join(sorted(arms.keys() - held)):
+        raise InputError(
+            f"{motion.attrs['source']} has no {lacking}, without which {response.name} cannot be "
+            "forecast. Give a log that has it, or choose with --set responses=NAME,NAME."
+        )
+    return arms
+
+
+def _recent(
+    motion: xr.Dataset, needed: Sequence[str], history: timedelta, context: Context
+) -> tuple[np.datetime64, dict[str, tuple[Array, Array]]]:
+    """The time of the last sample, and each moving channel's seconds before it and values."""
+    names = [*needed, *(name for name in _FURTHER if name in motion and name not in needed)]
+    columns = {name: motion[name if name in motion else "heading"].values for name in names}
+    time = motion["time"].values
+    now = time[np.any([np.isfinite(columns[name]) for name in needed], axis=0)].max(initial=time[0])
+    first, last = np.searchsorted(time, [now - np.timedelta64(history), now], side="right")
+    if first:
+        context.note(f"Only the last {history.total_seconds() / 60:g} min of the motion are used.")
+    logged = {}
+    for name, column in columns.items():
+        known = first + np.flatnonzero(np.isfinite(column[first:last]))
+        seconds, values = (time[known] - now) / SECOND, column[known]
+        if len(known) < _FEWEST_SAMPLES or not np.ptp(values):
+            continue
+        if name not in motion:
+            context.note("Yaw is taken from the changes of heading.")
+            values = less_slow_mean(seconds, -np.unwrap(values, period=360.0))
+        kept = sound(seconds, values)
+        if not kept.all():
+            context.note(f"{(~kept).sum()} samples of {name} are dropped as spikes or as frozen.")
+        if kept.sum() >= _FEWEST_SAMPLES:
+            logged[name] = seconds[kept], values[kept]
+    return now, logged
+
+
+def _step(logged: Mapping[str, tuple[Array, Array]], needed: Sequence[str], source: str) -> float:
+    """Seconds between the model's values: a whole number of the slowest channel's samples."""
+    own = max((usual_step(logged[name][0]) for name in needed if name in logged), default=1.0)
+    if own > _SLOWEST_STEP:
+        raise InputError(
+            f"{source} has a sample every {own:.3g} s, and waves need one a second. Give a faster "
+            "log, and check that its times are in the unit that they seem to be."
+        )
+    return round(own * max(int(_FINEST_STEP / own + 0.05), 1), 3)
+
+
+def _forecast(
+    name: str, design: Design, count: int, options: ShortTermOptions, context: Context
+) -> dict[str, Any]:
+    """One response's variables. The design's first ``count`` leads are the forecast's."""
+    history, plain = History(design), options.model == "second-order"
+    fitter: Fitter = second_order if plain else partial(autoregression, order=options.order)
+    model, tested = history.model(fitter), history.backtest(fitter)
+    mean = (design.past[-1] @ model.weights + design.level[-1])[:count]
+    half = NINETY_PER_CENT * model.deviation[:count]
+    flags = []
+    if design.lags < (options.order or HIGHEST_ORDER) and not plain:
+        flags.append("gap")
+        context.note(f"Gaps limit the model of {name} to {design.lags} past values.")
+    if (coverage := tested.coverage[count:].mean()) < _POOR_COVERAGE:
+        flags.append("poor_coverage")
+        context.warn(
+            f"the 90 % intervals of {name} held only {100 * coverage:.0f} % of the backtest, so its "
+            "motion is changing. Take them as too narrow, or shorten estimator.history."
+        )
+    return {
+        "mean": mean,
+        "p05": mean - half,
+        "p95": mean + half,
+        "fit": tested.fit[count:],
+        "fit_second_order": (tested if plain else history.backtest(second_order)).fit[count:],
+        "rmse": tested.rmse[count:],
+        "coverage": tested.coverage[count:],
+        "order": model.order,
+        "predictors": " ".join(model.inputs),
+        "flag": " ".join(flags),
+    }
+
+
+def _summary(result: xr.Dataset, now: np.datetime64) -> str:
+    horizons, reaches = result["horizon"].values, []
+    for name, fits in zip(result["response"].values, result["fit"].values.T, strict=True):
+        good = int(np.cumprod(fits >= _USEFUL_FIT).sum())
+        if np.isfinite(fits).all():
+            reach = f"{horizons[good - 1]:g}" if good else f"under {horizons[0]:g}"
+            reaches.append(f"{reach} s for {name}")
+    return (
+        f"The motion in the {horizons[-1]:g} s after {iso_times(np.array([now]))[0]}. On data that "
+        f"the model had not seen, a fit of {_USEFUL_FIT:g} lasted {', '.join(reaches)}, and the "
+        f"90 % intervals held {100 * float(result['coverage'].mean()):.0f} % of the outcomes."
+    )
+
+
+@hookimpl
+def seastate_estimators() -> Estimator:
+    return Estimator(
+        name="short-term",
+        summary="The next seconds of motion, with intervals, from the record so far.",
+        needs=("motion",),
+        options=ShortTermOptions,
+        estimate=estimate,
+    )
