@@ -9,12 +9,12 @@ from pydantic import Field
 from seastate_core._private.context import Context, Role
 from seastate_core._private.errors import InputError, JobError
 from seastate_core._private.forecasts import history
-from seastate_core._private.forecasts.cases import Model, Track
+from seastate_core._private.forecasts.cases import Model, Track, traits_of, updates_of
 from seastate_core._private.forecasts.dependence import Dependence
 from seastate_core._private.forecasts.outlook import Outlook
 from seastate_core._private.forecasts.physics import HS, Physics, Predicted
 from seastate_core._private.forecasts.regression import EDGES, ENOUGH_DAYS, Regression, meaning
-from seastate_core._private.forecasts.timeline import HOUR, timeline
+from seastate_core._private.forecasts.timeline import timeline
 from seastate_core._private.forecasts.wording import in_words, plain_time, plain_unit
 from seastate_core._private.options import Options, Time
 from seastate_core.conventions import Array
@@ -156,23 +156,18 @@ class Forecaster:
 
     def _learn(self, always_draw: bool) -> None:
         line, options = self._line, self._options
-        past = np.flatnonzero(
-            np.isfinite(self._observed).any(axis=1) & (line.time < line.issued[-1])
-        )
-        raw, period = np.full((2, *self._observed.shape), np.nan)
-        physics = self._physics.at(line, past, self._had[past])
-        raw[past], period[past] = physics.sda, physics.period
-        updates = self._updates()
+        # Each forecast as it was at its issue, and then on the headings that the vessel went on to have.
+        steady = self._physics.at(line, np.arange(len(line.time)), self._last[line.forecast])
+        raw, traits = steady.sda.copy(), traits_of(line, steady.sda, steady.period)
+        if self.directional:
+            past = np.isfinite(self._observed).any(axis=1) & (line.time < line.issued[-1])
+            turned = np.flatnonzero(past & (self._had != self._last[line.forecast]))
+            raw[turned] = self._physics.at(line, turned, self._had[turned]).sda
+        updates = updates_of(line, steady.sda)
         for name, series in self._series.items():
             place = self.names.index(name)
-            track = Track(
-                line,
-                raw[:, place],
-                period[:, place],
-                self._observed[:, place],
-                series.delay,
-                updates[..., place],
-            )
+            columns = (each[:, place] for each in (raw, traits, self._observed, updates))
+            track = Track(line, series.delay, *columns)
             known = track.known(self._until)
             if known.any() or always_draw:
                 usual = 1.0 if known.any() else self._usual(place)
@@ -183,17 +178,6 @@ class Forecaster:
         if self._fits:
             residuals = np.array([fit.residuals(self._until) for fit in self._fits.values()])
             self._dependence = Dependence(line, residuals.T, options.draws, options.seed)
-
-    def _updates(self) -> Array:
-        """Over (forecast, 2, quantity): its first value, and the one before it for that time."""
-        line = self._line
-        pairs, near = np.stack([line.first, line.first], axis=1), np.zeros(len(line.first), bool)
-        for forecast, first in enumerate(line.first[1:], 1):
-            rows = line.rows(forecast - 1)
-            apart = np.abs(line.time[rows] - line.time[first]) / HOUR
-            pairs[forecast, 1], near[forecast] = rows[apart.argmin()], apart.min() <= 3
-        values = self._physics.at(line, pairs.ravel(), np.repeat(self._last, 2)).sda
-        return np.where(near[:, None, None], values.reshape(len(pairs), 2, -1), np.nan)
 
     def _usual(self, place: int) -> float:
         rows = self._line.rows(self._shown[0])
@@ -257,9 +241,7 @@ class Forecaster:
         untried, beyond = np.zeros((2, *raw.shape), bool)
         for order, (place, fit) in enumerate(self._fits.items()):
             origin = fit.track.origin(forecast, fit.scale)
-            centre, spread = fit.predict(
-                raw[:, place], physics.period[:, place], line.lead[rows], origin, count
-            )
+            centre, spread = fit.predict(rows, raw[:, place], origin, count)
             noise = self._dependence.noise(line.lead[rows])[:, order]
             draws[:, place] = fit.scale.value(raw[:, place, None], centre + spread * noise)
             untried[:, place] = fit.untried(line.lead[rows])

@@ -14,6 +14,7 @@ Model = Literal["log", "ar2", "basic"]
 
 FLOOR = 0.05  # of the usual level: below it, a forecast says only that there will be little motion
 MEMORIES = (0.7, 12.0)  # h, of the log model's two running means of the error
+AROUND = 9.0  # h on either side of a time, within which a swell may be misplaced
 RECALLED = 72.0  # h before an issue, beyond which errors are forgotten
 FRESH = 6.0  # h: an error up to this old counts in full, and lengthens the horizon instead
 FADING = 12.0  # h in which an older error, or an update of the forecast, falls to 1/e
@@ -29,8 +30,8 @@ class Scale:
     """The usual size of the quantity."""
     highest: float
     """The highest forecast that was learned from. Beyond it, all grows in proportion."""
-    periods: Array | None
-    """The shortest, usual and longest period that were learned from, if the model uses them."""
+    traits: Array
+    """The lowest, usual and highest of each trait. All are 0 for one that is not used."""
 
     def lifted(self, raw: Array) -> Array:
         return raw if self.model == "basic" else np.hypot(raw, FLOOR * self.level)
@@ -46,15 +47,14 @@ class Scale:
         observed = observed / self.excess(raw)
         return np.log(np.maximum(observed / self.level, FLOOR)) if self.model == "log" else observed
 
-    def p(self, period: Array) -> Array:
-        """A wave model errs otherwise in swell than in wind sea, and the period tells them apart."""
-        if self.periods is None:
-            return np.zeros(len(period))
-        return np.nan_to_num(np.log(period.clip(*self.periods[::2]) / self.periods[1]))
+    def p(self, traits: Array) -> Array:
+        """Traits are held to the range that was learned from. An unknown one is the usual."""
+        low, usual, high = self.traits
+        return np.nan_to_num(traits.clip(low, high) - usual)
 
-    def terms(self, raw: Array, period: Array, observed: Array) -> Array:
+    def terms(self, raw: Array, traits: Array, observed: Array) -> Array:
         return np.column_stack(
-            [np.ones(len(raw)), self.p(period), self.x(raw), self.y(raw, observed)]
+            [np.ones(len(raw)), self.p(traits), self.x(raw), self.y(raw, observed)]
         )
 
     def noise(self, raw: Array) -> Array:
@@ -81,14 +81,14 @@ class Track:
     """One quantity, over the rows of a timeline."""
 
     line: Timeline
-    raw: Array
-    """The physics on the heading that the vessel had."""
-    period: Array
-    observed: Array
     delay: np.timedelta64
     """How long after its time an observation is known."""
+    raw: Array
+    """The physics on the heading that the vessel had."""
+    traits: Array
+    """Over (row, trait), as ``traits_of`` gives them."""
+    observed: Array
     updates: Array
-    """Over (forecast, 2): its first value, and what the one before gave for that time."""
 
     def known(self, until: np.datetime64) -> Array:
         return np.isfinite(self.raw + self.observed) & (self.line.time + self.delay <= until)
@@ -108,7 +108,7 @@ class Track:
         # What the new forecast has already mended of the old one's error must not be mended twice.
         new, old = np.hypot(self.updates[forecast], FLOOR * scale.level)
         update = np.nan_to_num(new / old, nan=1.0) ** np.exp(hours / FADING)
-        return hours, scale.terms(self.raw[rows] * update, self.period[rows], self.observed[rows])
+        return hours, scale.terms(self.raw[rows] * update, self.traits[rows], self.observed[rows])
 
     def origin(self, forecast: int, scale: Scale) -> Origin:
         if scale.model == "basic":
@@ -133,7 +133,7 @@ class Track:
             rows = rows[known[rows]]
             lead, now = (
                 line.lead[rows],
-                scale.terms(self.raw[rows], self.period[rows], self.observed[rows]),
+                scale.terms(self.raw[rows], self.traits[rows], self.observed[rows]),
             )
             origin = self.origin(forecast, scale)
             lags, horizon = origin.lags[None], lead[None] + origin.delay
@@ -151,6 +151,37 @@ class Track:
             found.append((rows[target], np.maximum(horizon[ahead], 0.0), terms))
         rows, horizon, terms = map(np.concatenate, zip(*found, strict=True))
         return rows, horizon, terms / scale.noise(self.raw[rows])[:, None, None]
+
+
+def traits_of(line: Timeline, raw: Array, period: Array) -> Array:
+    """What else in a forecast foretells its error, over (row, quantity, trait), as logarithms.
+
+    The period tells swell from wind sea, in which a wave model errs differently. The forecast's
+    mean over the hours before and after, relative to its value, mends a swell that comes too early
+    or late, and a peak that is sharper than its timing deserves.
+    """
+    known = np.isfinite(raw)
+    sums, counts = (np.insert(each.cumsum(axis=0), 0, 0, 0) for each in (np.nan_to_num(raw), known))
+    place, rows = line.place(AROUND), np.arange(len(raw))
+    ratios = [period]
+    for first, end in (
+        (np.searchsorted(place, place - AROUND - 0.01), rows + 1),
+        (rows, np.searchsorted(place, place + AROUND + 0.01)),
+    ):
+        mean = (sums[end] - sums[first]) / np.maximum(counts[end] - counts[first], 1)
+        ratios.append((mean / np.where(raw > 0, raw, np.nan)).clip(1 / 3, 3))
+    return np.log(np.stack(ratios, axis=-1))
+
+
+def updates_of(line: Timeline, raw: Array) -> Array:
+    """Over (forecast, quantity, 2): its first value, and what the one before gave for that time."""
+    before = np.full((len(line.first), raw.shape[1]), np.nan)
+    for forecast, first in enumerate(line.first[1:], 1):
+        rows = line.rows(forecast - 1)
+        apart = np.abs(line.time[rows] - line.time[first]) / HOUR
+        if apart.min() <= FRESH / 2:
+            before[forecast] = raw[rows[apart.argmin()]]
+    return np.stack([raw[line.first], before], axis=-1)
 
 
 def _lags(hours: Array, terms: Array, count: int, model: Model) -> Array:

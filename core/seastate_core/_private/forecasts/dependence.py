@@ -6,7 +6,7 @@ the variance, which change with lead, are fitted to the residuals' autocorrelati
 
 import numpy as np
 
-from seastate_core._private.forecasts.timeline import HOUR, Timeline
+from seastate_core._private.forecasts.timeline import Timeline
 from seastate_core.conventions import Array
 
 MEMORIES = np.array(
@@ -53,8 +53,7 @@ def _shares(line: Timeline, residual: Array) -> Array:
 
     rows = np.flatnonzero(np.isfinite(residual))
     lead, residual = line.lead[rows], residual[rows]
-    span = (line.time.max() - line.issued.min()) / HOUR + 2 * _LAGS[-1]
-    place = line.forecast[rows] * span + lead
+    place = line.place(_LAGS[-1])[rows]
     later = np.searchsorted(place, place + _LAGS[:, None] - 0.25).clip(max=max(len(rows) - 1, 0))
     paired = np.abs(place[later] - place - _LAGS[:, None]) <= 0.25
     apart, size = (residual - residual[later]) ** 2, residual**2 + residual[later] ** 2

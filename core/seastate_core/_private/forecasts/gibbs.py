@@ -1,10 +1,10 @@
 """A Gibbs sampler for regression with autoregressive errors, for many horizons at once.
 
-    e = y − b0 − b2·p − b1·x        e = φ1·e1 + φ2·e2 + σ·η
+    e = y − b0 − b·p − b1·x        e = φ1·e1 + φ2·e2 + σ·η
 
 The residual is linear in b given φ, and in φ given b. So the data enter only through the sums of
-products of a case's twelve terms, (lag 1, lag 2, now) by (1, p, x, y), and a sweep costs the same
-for any length of history.
+products of a case's terms, (lag 1, lag 2, now) by (1, p, x, y), and a sweep costs the same for any
+length of history. p is three further traits of the forecast, which are 0 in the paper's models.
 """
 
 from dataclasses import dataclass
@@ -13,12 +13,13 @@ import numpy as np
 
 from seastate_core.conventions import Array
 
-COEFFICIENTS = ("b0", "b2", "b1", "phi1", "phi2", "sigma")
-TERMS = (3, 4)
+COEFFICIENTS = ("b0", "b_period", "b_earlier", "b_later", "b1", "phi1", "phi2", "sigma")
+LINE = 5  # the first so many coefficients are b
+TERMS = (3, LINE + 1)
 CHAINS = 8
 WARM_UP = 100  # sweeps
 KEPT = 250  # sweeps of each chain
-_B_MEAN = np.array([0.0, 0.0, 1.0])
+_B_MEAN = np.eye(LINE)[-1]
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Prior:
     σ² is scaled inverse chi-square: as if ``cases`` residuals of size ``sigma`` had been seen.
     """
 
-    b_sd: tuple[float, float, float]
+    b_sd: tuple[float, ...]
     phi_sd: Array | float
     sigma: float
     cases: Array | float
@@ -54,7 +55,7 @@ def sample(products: Array, count: Array, prior: Prior, random: np.random.Genera
     uniform = random.uniform(1e-12, 1.0, (sweeps, len(COEFFICIENTS), CHAINS))
     chi_square = 2 * gammaincinv((count[:, None] + cases) / 2, uniform[:, None, -1])
     by_lag = products.transpose(0, 1, 3, 2, 4).reshape(-1, *np.square(TERMS))
-    b_prior = np.column_stack([np.eye(3), _B_MEAN]) / np.square(prior.b_sd)[:, None]
+    b_prior = np.column_stack([np.eye(LINE), _B_MEAN]) / np.square(prior.b_sd)[:, None]
     phi_prior = np.eye(2, 3) / np.square(np.reshape(prior.phi_sd, (-1, 1, 1, 1)))
 
     # Chains start far apart, or their agreement would prove nothing.
@@ -62,8 +63,8 @@ def sample(products: Array, count: Array, prior: Prior, random: np.random.Genera
     variance = np.broadcast_to(prior.sigma**2 * np.exp(random.normal(0, 2, CHAINS)), shape)
     kept = np.empty((sweeps, *shape, len(COEFFICIENTS)))
     for sweep, chances in enumerate(uniform):
-        b = _draw(_given(phi, variance, by_lag) + b_prior, chances[:3], least=0.0)
-        phi = _draw(_given(b, variance, by_lag.transpose(0, 2, 1)) + phi_prior, chances[3:5])
+        b = _draw(_given(phi, variance, by_lag) + b_prior, chances[:LINE], least=0.0)
+        phi = _draw(_given(b, variance, by_lag.transpose(0, 2, 1)) + phi_prior, chances[LINE:-1])
         variance = (squares(products, b, phi) + cases * prior.sigma**2) / chi_square[sweep]
         kept[sweep] = np.dstack([b, phi, np.sqrt(variance)])
     return kept[WARM_UP:].transpose(3, 1, 2, 0)

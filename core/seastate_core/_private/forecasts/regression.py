@@ -7,6 +7,7 @@ import numpy as np
 from seastate_core._private.forecasts.cases import Model, Origin, Scale, Track
 from seastate_core._private.forecasts.gibbs import (
     COEFFICIENTS,
+    LINE,
     TERMS,
     Prior,
     convergence,
@@ -25,7 +26,9 @@ _DAY = 24.0  # h
 _MEANINGS = {
     "b0": "bias",
     "b1": "slope on the physics forecast",
-    "b2": "slope on the logarithm of the forecast's period",
+    "b_period": "slope on the forecast's period",
+    "b_earlier": "slope on the forecast of the hours before, relative to its own",
+    "b_later": "slope on the forecast of the hours after, relative to its own",
     "phi1": "weight of the latest error",
     "phi2": "weight of the error before it, or in the log model of the last half day's",
     "sigma": "standard deviation of the error that is left",
@@ -52,11 +55,11 @@ class Regression:
         self.learned = bool(known.any())
         level = float(np.median(track.observed[known])) if self.learned else usual
         highest = max(track.raw[known].max(), 1e-3 * level) if self.learned else np.inf
-        periods = track.period[known & np.isfinite(track.period)]
-        by_period = model == "log" and len(periods) > 0
-        self.scale = Scale(
-            model, level, highest, np.quantile(periods, [0, 0.5, 1]) if by_period else None
-        )
+        ranges = np.zeros((3, track.traits.shape[1]))
+        for place, values in enumerate(track.traits[known].T):
+            if model == "log" and np.isfinite(values).any():
+                ranges[:, place] = np.nanquantile(values, [0, 0.5, 1])
+        self.scale = Scale(model, level, highest, ranges)
         rows, horizon, terms = track.cases(until, self.scale)
         hours = (track.line.time[rows] - np.datetime64(0, "ns")) / HOUR
         band = np.searchsorted(EDGES, horizon + 1e-6) - 1
@@ -86,7 +89,7 @@ class Regression:
         self.chains = sample(products, self.count, self._prior, random)
         self._posterior = self.chains.reshape(len(COEFFICIENTS), bands, -1)
         self._posterior = self._posterior[..., random.permutation(self._posterior.shape[-1])]
-        b = np.moveaxis(self._posterior[:3], 0, -1)
+        b = np.moveaxis(self._posterior[:LINE], 0, -1)
         self._blind = squares(products, b, 0 * b[..., :2]) / np.maximum(self.count, 1)[:, None]
 
     def _prior_for(self, model: Model) -> Prior:
@@ -95,32 +98,34 @@ class Regression:
         cases = np.maximum(lacking * np.maximum(2 * self.count, 10.0), 0.01)
         if model == "log":
             return Prior(
-                (0.4, 0.5, 0.2), 0.5 / np.sqrt(1 + self.centres / 12), UNTRIED_ERROR, cases
+                (0.4, 0.5, 0.5, 0.5, 0.2),
+                0.5 / np.sqrt(1 + self.centres / 12),
+                UNTRIED_ERROR,
+                cases,
             )
         # The paper's variances are 3, for a statistic that is half of sda.
         sigma = UNTRIED_ERROR * (self.scale.level if model == "basic" else 1.0)
-        return Prior((2 * np.sqrt(3), 1.0, np.sqrt(3)), 1.0, sigma, cases)
+        return Prior((2 * np.sqrt(3), 1.0, 1.0, 1.0, np.sqrt(3)), 1.0, sigma, cases)
 
     def untried(self, lead: Array) -> Array:
         """Whether there is too little history for these leads."""
         return lead > self.reach * 1.1 + 1
 
-    def predict(
-        self, raw: Array, period: Array, lead: Array, origin: Origin, draws: int
-    ) -> tuple[Array, Array]:
+    def predict(self, rows: Array, raw: Array, origin: Origin, draws: int) -> tuple[Array, Array]:
         """The centre and spread of y over (row, draw), one for each draw of the coefficients."""
         chosen = np.arange(draws) % self._posterior.shape[-1]
         used = self.ready if self.ready.any() else ~self.ready
-        b0, b2, b1, phi1, phi2, sigma = self._posterior[:, used][..., chosen]
-        first, second = (y - b0 * one - b2 * p - b1 * x for one, p, x, y in origin.lags)
+        posterior, lead = self._posterior[:, used][..., chosen], self.track.line.lead[rows]
+        b, (phi1, phi2, sigma) = posterior[:LINE], posterior[LINE:]
+        first, second = origin.lags[:, -1, None, None] - np.tensordot(origin.lags[:, :-1], b, 1)
         blind = np.maximum(self._blind[used][:, chosen], sigma**2)
         variance = blind + origin.trust**2 * (sigma**2 - blind)
 
         horizon, centres = lead + origin.delay, self.centres[used]
         blend = np.array([np.interp(horizon, centres, one) for one in np.eye(len(centres))]).T
-        centre = blend @ (b0 + phi1 * first + phi2 * second)
-        centre += (self.scale.x(raw)[:, None] * blend) @ b1
-        centre += (self.scale.p(period)[:, None] * blend) @ b2
+        terms = self.scale.terms(raw, self.track.traits[rows], raw)[:, :-1]
+        centre = (terms[:, :, None] * blend[:, None]).reshape(len(rows), -1) @ b.reshape(-1, draws)
+        centre += blend @ (phi1 * first + phi2 * second)
         variance = blend @ variance
         if self.ready.any():
             variance[self.untried(lead)] += self._prior.sigma**2
@@ -134,16 +139,15 @@ class Regression:
             rows = track.line.rows(forecast)
             rows = rows[known[rows]]
             origin, raw = track.origin(forecast, self.scale), track.raw[rows]
-            centre, spread = self.predict(
-                raw, track.period[rows], track.line.lead[rows], origin, 100
-            )
+            centre, spread = self.predict(rows, raw, origin, 100)
             error = self.scale.y(raw, track.observed[rows]) - centre.mean(axis=1)
             standard[rows] = error / spread.mean(axis=1)
         return standard
 
     def summary(self) -> dict[str, Array]:
         """For each horizon: the posterior, the sampler's convergence, and what the fit leaves."""
-        names = ["b0", "b1", *["b2"] * (self.scale.periods is not None)]
+        traits = zip(COEFFICIENTS[1:], np.ptp(self.scale.traits, axis=0), strict=False)
+        names = ["b0", "b1", *(name for name, spread in traits if spread)]
         names += ["sigma"] if self.scale.model == "basic" else ["phi1", "phi2", "sigma"]
         used = list(map(COEFFICIENTS.index, names))
         mean, table = self._posterior.mean(axis=-1), {}
@@ -153,7 +157,7 @@ class Regression:
         rhat, effective = convergence(self.chains[used])
         correlation = np.full(len(self.days), np.nan)
         for band, (hours, terms) in self._series.items():
-            residual = terms @ signed(mean[:3, band]) @ signed(mean[3:5, band])
+            residual = terms @ signed(mean[:LINE, band]) @ signed(mean[LINE:-1, band])
             steps = np.diff(hours)
             if len(steps) > 10:
                 near = steps <= 1.5 * np.median(steps)

@@ -52,6 +52,10 @@ class Timeline:
         takeover = np.append(self.time[self.first[1:]], self.time.max() + HOUR)
         return self.time < takeover[self.forecast]
 
+    def place(self, apart: float) -> Array:
+        """Rising hours, with the forecasts laid end to end and over twice ``apart`` between them."""
+        return self.forecast * (self.lead.max() + 2 * apart + 1) + self.lead
+
     def rows(self, forecast: int) -> Array:
         return np.arange(*np.searchsorted(self.forecast, [forecast, forecast + 1]))
 

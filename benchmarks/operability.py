@@ -1,0 +1,49 @@
+"""Reliability of `operability` in replay, on real forecasts of Hs and on simulated ones."""
+
+import warnings
+
+import pandas as pd
+
+import seastate
+from benchmarks._forecasts import hs_series, m6
+from benchmarks._measure import figure, real_data
+from seastate_core import SeastateWarning
+from seastate_core.results import further_tables
+
+NEAR_NINE_TENTHS = "0.85-0.95"
+
+
+def reliability(jobs: list[dict], limits: tuple[float, ...], duration: str) -> pd.DataFrame:
+    """The reliability tables of replays under several limits on Hs, pooled."""
+    tables = []
+    for job in jobs:
+        for limit in limits:
+            keys = job["set"] | {"limits.hs": limit, "estimator.duration": duration}
+            result = seastate.run(**job | {"set": keys}, estimator="operability")
+            tables.append(further_tables(result)["Reliability"].set_index("bin"))
+    rows = pd.concat(tables)
+    count = rows.pop("bin_starts")
+    total = count.groupby("bin").sum()
+    return rows.mul(count, axis=0).groupby("bin").sum().div(total, axis=0).assign(starts=total)
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", SeastateWarning)
+    simulated = [
+        {"forecast": forecast, "waves": waves, "set": {"estimator.train_until": "2025-05-01"}}
+        for forecast, waves in (hs_series(120, seed, every=24) for seed in range(4))
+    ]
+    cases = {
+        "Real forecasts at the buoy M6, trained on the first 60 %": (
+            [m6(real_data())],
+            (3, 4, 5, 6),
+        ),
+        "Four simulated seasons": (simulated, (2.5,)),
+    }
+    for name, (jobs, limits) in cases.items():
+        for duration in ("6h", "24h"):
+            print(f"{name}; Hs up to {', '.join(map(str, limits))} m for {duration}:")
+            table = reliability(jobs, limits, duration)
+            print(table.round(3).to_string())
+            share = table["observed_share"][NEAR_NINE_TENTHS]
+            figure("  workable, of the starts given about 0.9", share, least=0.85, most=0.95)
