@@ -149,6 +149,11 @@ def test_the_two_real_sensors_of_a_ship_move_as_one(data):
     assert result["rigid"].values.tolist() == [1, 1, 1]
 
 
+def test_a_gap_in_the_waves_is_told_from_one_in_the_log():
+    result = run(waves=log()[1].drop_isel(time=4), responses="roll")
+    assert result["flag"].values[4, 0] == "no_waves"
+
+
 def test_the_stamp_of_a_wave_record_can_be_its_end():
     late = log()[1].assign_coords(time=log()[1]["time"] + 15 * MINUTE)
     result = run(waves=late, points=CRANE, set={"estimator.stamp": "end"})

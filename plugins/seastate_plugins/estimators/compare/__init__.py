@@ -12,6 +12,7 @@ from seastate_core.results import flags
 from seastate_core.welch import channels
 from seastate_plugins.estimators.compare import scores
 from seastate_plugins.estimators.compare.contributions import contributions, parts
+from seastate_plugins.estimators.compare.figures import figures
 from seastate_plugins.estimators.compare.judge import Judge, about, flagged
 from seastate_plugins.estimators.compare.options import CompareOptions
 from seastate_plugins.estimators.compare.sea import Sea, sea_in
@@ -201,4 +202,5 @@ def seastate_estimators() -> Estimator:
         needs=("motion", "rao"),
         options=CompareOptions,
         estimate=estimate,
+        figures=figures,
     )

@@ -55,9 +55,7 @@ class Predictor:
 
     def _by(self, rao: xr.Dataset, rows: Array, context: Context) -> tuple[Array, Array]:
         predicted = self._sea.motion(rao, self._measured.responses, rows, context)
-        # The prediction's gap is one in the waves, and the log has said what it has of speed.
-        flag = predicted["flag"].values
-        flag = np.char.replace(np.char.replace(flag, "gap", "no_waves"), "under_way", "off_speed")
+        flag = np.vectorize(_reworded, [object])(predicted["flag"].values)
         return self._measured.as_measured(predicted, rows), flag
 
     def _stored(self, found: Prediction, rao: xr.Dataset) -> None:
@@ -137,6 +135,11 @@ class Predictor:
             self._context.note(
                 f"At {len(refusals)} times {source} could not be learned yet: {refusals[-1]}"
             )
+
+
+def _reworded(flag: str) -> str:
+    """A prediction's flags, in words that cannot be taken for the log's."""
+    return flag.replace("gap", "no_waves").replace("under_way", "off_speed")
 
 
 def is_learned_here(rao: xr.Dataset) -> bool:

@@ -17,6 +17,7 @@ from seastate_core.windows import SECOND
 from seastate_plugins.estimators.short_term.backtest import NINETY_PER_CENT, Fitter, History
 from seastate_plugins.estimators.short_term.channel import less_slow_mean, sound, usual_step
 from seastate_plugins.estimators.short_term.design import Design, Record, UnusableError
+from seastate_plugins.estimators.short_term.figures import figures
 from seastate_plugins.estimators.short_term.models import autoregression, second_order
 
 HIGHEST_ORDER = 60
@@ -240,4 +241,5 @@ def seastate_estimators() -> Estimator:
         needs=("motion",),
         options=ShortTermOptions,
         estimate=estimate,
+        figures=figures,
     )

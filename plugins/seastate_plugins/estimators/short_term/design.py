@@ -105,10 +105,11 @@ class Record:
         level = np.sum([arm * seen[name][0][rows] for name, arm in arms.items()], axis=0)
         level *= derivative == 0
 
+        # Differences of single samples would be mostly sensor noise.
+        outcome = self._blocks if derivative else self._samples
+
         def response(when: Array) -> Array:
-            return np.sum(
-                [arm * self._samples[name].at(when) for name, arm in arms.items()], axis=0
-            )
+            return np.sum([arm * outcome[name].at(when) for name, arm in arms.items()], axis=0)
 
         future = differentiated(response, origins[rows, None] + leads, derivative, self.step)
         usable = np.isfinite(future).all(axis=1).sum() * self.step
