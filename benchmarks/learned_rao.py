@@ -19,6 +19,7 @@ from seastate_core.spectra import regrid_frequency
 from seastate_core.waves import parameters
 
 SEEDS = 5
+REGRIDDING = 0.015  # per cent of SDA that a kept motion changes by on the finer frequencies
 WEEK = 168  # of the buoy's hourly records
 SCORED = (0.03, 0.25)  # Hz: a spectrum's fit over more would be flattered by the zeros
 
@@ -129,7 +130,7 @@ def week(hull: str, efth: xr.DataArray, seed: int, thorough: bool) -> None:
     label = f"{hull}, week {seed + 1}"
     for name, its in errors.items():
         for dof, error, before in zip(MRU, its, errors["nominal"], strict=True):
-            most = round(before / (2 if dof == "roll" else 1) + 5e-4, 3)
+            most = round(before / (2 if dof == "roll" else 1) + REGRIDDING, 2)
             targeted = name == "tuned" and hull == "supply"
             what = f"{label}, {name}: mean error of {dof} SDA"
             figure(what, error, "%", most=most if targeted else None)

@@ -81,7 +81,7 @@ def test_a_stated_direction_lets_the_elevation_set_the_gain():
 
 def test_a_narrow_resonance_is_found_far_from_where_it_was_believed():
     true = barge(**BELIEVED | {"roll_period": 12.0, "roll_damping": 0.02})
-    log = logged([model_sea(90, 2.0, 11.0, 20.0, heading=0)] * 24, [0.0] * 24, true)
+    log = logged([model_sea(90, 2.0, 11.0, 20.0, heading=0)[:, ::3]] * 24, [0.0] * 24, true)
     rao = tuned(*log, believed=BELIEVED | {"roll_damping": 0.02})
     assert rao.attrs["roll_natural_period"] == pytest.approx(12.0, rel=0.01)
     sda = [seastate.run(waves=log[1], rao=each, heading=0)["sda"][0] for each in (rao, true)]

@@ -179,7 +179,7 @@ def _report(dof: str, tuning: Tuning, context: Context) -> dict[str, float]:
         found.append(f"the mean gain is {tuning.mean_gain:.3g}")
         context.note(f"{dof}: {', '.join(found)}.")
     else:
-        context.note(f"{dof}: the data cannot tell the base from the vessel, and it is kept.")
+        context.note(f"{dof}: the data shows no clear difference from the base, which is kept.")
     if tuning.fit.misfit > POOR_FIT or not 1 / LARGE_GAIN < tuning.mean_gain < LARGE_GAIN:
         context.warn(
             f"{dof} is far from the base's: with a gain of {tuning.mean_gain:.2g}, its spectrum is "

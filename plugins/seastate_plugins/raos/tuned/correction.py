@@ -101,10 +101,11 @@ def tune(correction: Correction, evidence: Evidence, predicted: Array, always: b
     shifts = np.linspace(-2.5, 2.5, 31) * _SHIFT if correction.resonance else np.zeros(1)
     starts = np.pad(shifts[:, None], ((0, 0), (0, len(prior) - 1)))
     fit = problem.solve(lambda each: correction.log_gain(each, freq), starts, 0 * prior, prior)
-    used = always or problem.cost(0 * freq) - fit.cost > _CONVINCING
 
-    spectrum = (
-        evidence.pooled(predicted, correction.dof) * np.gradient(freq) * correction.trust(freq)
-    )
+    spectrum = evidence.pooled(predicted, correction.dof) * np.gradient(freq)
+    spectrum *= correction.trust(freq)
+    # A correction that is smaller than what it leaves out helps some headings and harms others.
+    size = np.sqrt(np.average(correction.log_gain(fit.parameters, freq) ** 2, weights=spectrum))
+    used = always or (size > _DIRECTION_ERROR and problem.cost(0 * freq) - fit.cost > _CONVINCING)
     gain = np.exp(np.average(correction.smooth(fit.parameters * used, freq), weights=spectrum))
     return Tuning(correction, fit, used, float(gain))
