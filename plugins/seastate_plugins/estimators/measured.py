@@ -1,11 +1,13 @@
 """How the vessel, and points on it, did move."""
 
 from datetime import timedelta
+from functools import partial
 
 import xarray as xr
 from pydantic import Field, field_validator
 
 from seastate_core import Context, Duration, Estimator, Options, hookimpl
+from seastate_core.figures import motion_answer, motion_figures
 from seastate_core.measurement import measure
 from seastate_core.responses import requested
 from seastate_core.series import HIGHPASS
@@ -56,4 +58,6 @@ def seastate_estimators() -> Estimator:
         options=MeasuredOptions,
         estimate=estimate,
         windowed=True,
+        answer=partial(motion_answer, predicted=False),
+        figures=lambda result, _: motion_figures(result, predicted=False),
     )

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from enum import StrEnum
 from textwrap import fill
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
 
 from seastate_core._private.descriptors import Chart
 
@@ -15,18 +18,22 @@ if TYPE_CHECKING:
 # Inches. At 96 pixels to the inch, they fill the page's column and a phone of 390 pixels.
 WIDE, NARROW = 8.33, 3.72
 POINTS = 9.0
+_AROUND = 0.7  # inches above and below a panel, for its title and its axis
+_LETTERS = 13  # of ordinary text in an inch
 
-# Okabe and Ito's colours, which those with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#d55e00",
-    "#cc79a7",
-    "#56b4e9",
-)
-INK, GREY, PALE = "#1c2833", "#6b7782", "#e3e8ec"
-PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK)
+
+class Colour(StrEnum):
+    """Okabe and Ito's six, which those with common colour blindness can tell apart, and greys."""
+
+    BLUE = "#0072b2"
+    ORANGE = "#e69f00"
+    GREEN = "#009e73"
+    RED = "#d55e00"
+    PURPLE = "#cc79a7"
+    SKY = "#56b4e9"
+    INK = "#1c2833"
+    GREY = "#6b7782"
+    PALE = "#e3e8ec"
 
 
 def is_narrow(figure: Figure) -> bool:
@@ -49,12 +56,14 @@ def render(chart: Chart, width: float = WIDE) -> Figure:
 
 
 def _finish(axes: Axes) -> None:
-    axes.tick_params(which="both", color=GREY, labelcolor=INK, labelsize=POINTS, width=0.6)
+    axes.tick_params(
+        which="both", color=Colour.GREY, labelcolor=Colour.INK, labelsize=POINTS, width=0.6
+    )
     for axis in (axes.xaxis, axes.yaxis):
-        axis.label.set(color=INK, size=POINTS)
-        axis.get_offset_text().set(color=INK, size=POINTS)
+        axis.label.set(color=Colour.INK, size=POINTS)
+        axis.get_offset_text().set(color=Colour.INK, size=POINTS)
     if axes.name == "rectilinear" and axes.get_label() != "<colorbar>":
-        axes.spines[:].set(color=GREY, linewidth=0.6)
+        axes.spines[:].set(color=Colour.GREY, linewidth=0.6)
         axes.spines["top"].set_visible(False)
         axes.spines["right"].set_visible(axes.yaxis.get_ticks_position() == "right")
 
@@ -76,34 +85,41 @@ def _keep_text_plain(figure: Figure) -> None:
         text.set(usetex=False, parse_math=text in powers)
 
 
-def panels(
-    figure: Figure, titles: Sequence[str], height: float = 1.5, across: tuple[int, int] = (1, 1)
-) -> list[Axes]:
-    """A titled panel for each, about ``height`` inches high, under room for a ``legend``.
+def panels(figure: Figure, titles: Sequence[str], height: float = 1.7, **keys: Any) -> list[Axes]:
+    """A titled panel of ``height`` inches for each: side by side, but fewer so on a phone.
 
-    ``across`` is how many stand side by side on a page and on a phone. In one column, they share
-    their x axis.
+    ``keys`` go to each panel, as ``projection="polar"`` does.
     """
-    columns = max(min(across[is_narrow(figure)], len(titles)), 1)
-    rows = -(-len(titles) // columns)
-    figure.set_figheight(rows * height + 0.75)
-    grid = figure.subplots(rows, columns, squeeze=False, sharex=across == (1, 1)).ravel().tolist()
-    for spare in grid[len(titles) :]:
-        spare.remove()
-    for axes, title in zip(grid, titles, strict=False):
-        name(axes, title, figure.get_figwidth() / columns - 0.5)
-        axes.set_prop_cycle(color=PALETTE)
-        axes.grid(color=PALE, linewidth=0.6)
-        axes.set_axisbelow(True)
-    return grid[: len(titles)]
+    count = len(titles)
+    square = "projection" in keys or "box_aspect" in keys
+    on_a_page = (4 if square else 2) if count == 4 else 3
+    columns = min(1 + square if is_narrow(figure) else on_a_page, count)
+    if square:
+        height = min(1.4 * height, figure.get_figwidth() / columns - 0.55)
+    rows = -(-count // columns)
+    figure.set_figheight(rows * (height + _AROUND))
+    each = [figure.add_subplot(rows, columns, at + 1, **keys) for at in range(count)]
+    for axes, title in zip(each, titles, strict=True):
+        dress(axes, title, figure.get_figwidth() / columns - 0.45)
+    return each
 
 
 def folded(text: str, inches: float) -> str:
-    return fill(text, int(inches * 12), max_lines=3, placeholder="…")
+    return fill(text, int(inches * _LETTERS), max_lines=3, placeholder="…")
 
 
-def name(axes: Axes, title: str, inches: float) -> None:
-    axes.set_title(folded(title, inches), loc="left", size=POINTS + 0.5, color=INK, pad=5)
+def dress(axes: Axes, title: str, inches: float) -> None:
+    place: Literal["center", "left"] = "center" if axes.name == "polar" else "left"
+    axes.set_title(folded(title, inches), loc=place, size=POINTS + 0.5, color=Colour.INK, pad=4)
+    axes.set_prop_cycle(color=list(Colour)[:-2])
+    axes.grid(color=Colour.PALE, linewidth=0.6)
+    axes.set_axisbelow(True)
+    if axes.name != "polar":
+        axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
+
+
+def from_zero(axes: Axes) -> None:
+    axes.set_ylim(0, 1.08 * axes.dataLim.ymax if axes.dataLim.ymax > 1e-9 else 1)
 
 
 def legend(figure: Figure) -> None:
@@ -114,11 +130,16 @@ def legend(figure: Figure) -> None:
         return
     room = figure.get_figwidth()
     labels = [folded(label, room - 0.6) for label in handles]
-    widths = [0.45 + len(label) / 15 for label in labels]
-    columns = len(labels) if sum(widths) < room else max(int(room / max(widths)), 1)
-    figure.set_figheight(figure.get_figheight() + 0.19 * ((len(labels) - 1) // columns))
+    widths = np.array([0.4 + len(label) / (_LETTERS + 1) for label in labels])
+    fitting = (
+        count
+        for count in range(len(labels), 1, -1)
+        if sum(column.max() for column in np.array_split(widths, count)) < room
+    )
+    columns = next(fitting, 1)
+    figure.set_figheight(figure.get_figheight() + 0.1 + 0.19 * -(-len(labels) // columns))
     figure.legend(
         handles.values(), labels, loc="outside upper left", ncols=columns, frameon=False,
-        fontsize=POINTS, labelcolor=INK, handlelength=1.6, handletextpad=0.5, columnspacing=1.2,
+        fontsize=POINTS, labelcolor=Colour.INK, handlelength=1.6, handletextpad=0.5, columnspacing=1.2,
         borderaxespad=0, labelspacing=0.35,
     )  # fmt: skip

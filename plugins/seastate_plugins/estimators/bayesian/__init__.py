@@ -5,6 +5,7 @@ import xarray as xr
 from pydantic import Field
 
 from seastate_core import Context, Estimator, Names, Options, hookimpl
+from seastate_core.figures import sea_state_answer, sea_state_figures
 from seastate_core.inversion import common_dofs, observe, reproduction, sea_states, tells_direction
 from seastate_plugins.estimators.bayesian.equations import Equations
 from seastate_plugins.estimators.bayesian.search import choose_weights
@@ -68,8 +69,9 @@ def estimate(options: BayesianOptions, context: Context) -> xr.Dataset:
             failed[window] = True
     if failed.any():
         context.warn(
-            f"the solver failed in {failed.sum()} windows, which are flagged failed. Try a larger "
-            f"--set {context.role}.u1 and u2, or another --estimator."
+            "the solver failed in {} windows, which are flagged failed. Try a larger "
+            f"--set {context.role}.u1 and u2, or another --estimator.",
+            failed.sum(),
         )
     result = sea_states(
         observed,
@@ -94,4 +96,7 @@ def seastate_estimators() -> Estimator:
         needs=("motion", "rao"),
         options=BayesianOptions,
         estimate=estimate,
+        windowed=True,
+        answer=sea_state_answer,
+        figures=sea_state_figures,
     )

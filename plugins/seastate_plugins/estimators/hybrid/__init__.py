@@ -8,6 +8,7 @@ from seastate_core.conventions import Array
 from seastate_core.forecasts import Forecaster, ForecastOptions, Outlook
 from seastate_core.results import flags
 from seastate_plugins.estimators.hybrid import scores
+from seastate_plugins.estimators.hybrid.figures import figures
 from seastate_plugins.estimators.hybrid.summary import summary
 
 _QUANTILES = {"p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
@@ -112,4 +113,5 @@ def seastate_estimators() -> Estimator:
         options=ForecastOptions,
         estimate=estimate,
         uses=("measured",),
+        figures=figures,
     )

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from seastate_core import Context, Estimator, InputError, JobError, Names, Options, hookimpl
 from seastate_core.conventions import Array, wavenumber
+from seastate_core.figures import sea_state_answer, sea_state_figures
 from seastate_core.inversion import common_dofs, observe, reproduction, sea_states
 from seastate_core.models import cos2s
 from seastate_core.spectra import NOISY_PEAK, peak_frequency
@@ -110,4 +111,6 @@ def seastate_estimators() -> Estimator:
         options=IterativeOptions,
         estimate=estimate,
         windowed=True,
+        answer=sea_state_answer,
+        figures=sea_state_figures,
     )

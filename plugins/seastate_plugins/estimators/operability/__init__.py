@@ -10,6 +10,7 @@ from seastate_core.conventions import Array
 from seastate_core.forecasts import Forecaster, Outlook
 from seastate_plugins.estimators.operability import summary, tables
 from seastate_plugins.estimators.operability.alpha import AlphaTable
+from seastate_plugins.estimators.operability.figures import figures
 from seastate_plugins.estimators.operability.limits import Limit, limits_of
 from seastate_plugins.estimators.operability.options import OperabilityOptions
 from seastate_plugins.estimators.operability.starts import QUANTILES, Operation, best
@@ -164,4 +165,5 @@ def seastate_estimators() -> Estimator:
         options=OperabilityOptions,
         estimate=estimate,
         uses=("measured",),
+        figures=figures,
     )

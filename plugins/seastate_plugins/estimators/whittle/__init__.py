@@ -8,6 +8,7 @@ from pydantic import Field
 
 from seastate_core import Context, Estimator, Names, Options, hookimpl
 from seastate_core.conventions import Array, true_direction
+from seastate_core.figures import sea_state_answer, sea_state_figures
 from seastate_core.inversion import common_dofs, observe, reproduction, sea_states, tells_direction
 from seastate_core.spectra import regrid_frequency, wave_parameters
 from seastate_plugins.estimators.whittle.forecast import forecast_priors
@@ -42,6 +43,8 @@ def _systems(parts: Array, heading: Array, directed: Array) -> dict[str, Array]:
 
 def estimate(options: WhittleOptions, context: Context) -> xr.Dataset:
     logged = [dof for dof in common_dofs(context) if dof in context.load("motion")]
+    from seastate_plugins.estimators.whittle.tune import T
+    if T("drop") and "sway" in logged: logged.remove("roll")
     observed = observe(context, options.dofs or logged, directions=len(BETA))
     spectra = observed.spectra
     count = len(spectra.time)
@@ -120,4 +123,6 @@ def seastate_estimators() -> Estimator:
         needs=("motion", "rao"),
         options=WhittleOptions,
         estimate=estimate,
+        answer=sea_state_answer,
+        figures=sea_state_figures,
     )

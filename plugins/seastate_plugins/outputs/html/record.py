@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seastate_core.figures import plain_span
 from seastate_core.results import to_table
-from seastate_core.wording import plain_span
 
 _MOST_LINES = 40
 _MOST_FILES = 12  # for each role

@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from seastate_core.conventions import Array
+from seastate_core.forecasts import plain_unit
 from seastate_core.results import further_tables, iso_times, real_valued, to_table
-from seastate_core.wording import plain_unit
 
 _MOST_ROWS = 16
 _MOST_FURTHER_ROWS = 48  # such as scores, whose middle matters as much as their ends

@@ -5,6 +5,7 @@ import xarray as xr
 from seastate_core import Context, Estimator, Options, hookimpl
 from seastate_core.conventions import ROTATIONS
 from seastate_core.rao import has_phase
+from seastate_plugins.estimators.rao.figures import figures
 
 _BESIDE = ("amplitude_low", "amplitude_high", "supported", "coherence")
 _PERIOD = {"learned_from": "first", "learned_until": "last"}
@@ -26,7 +27,9 @@ def _summary(rao: xr.Dataset) -> str:
     for dof in rao["dof"].values.tolist():
         its = rao.sel(dof=dof)
         amplitude = abs(its["rao"])
-        if "supported" in its and its["supported"].any():
+        if "supported" in its:
+            if not its["supported"].any():
+                continue
             amplitude = amplitude * its["supported"]
         by_period = amplitude.max([dim for dim in amplitude.dims if dim != "freq"]).values
         unit = " deg/m" if dof in ROTATIONS else "" if dof.startswith("mode") else " m/m"
@@ -45,4 +48,5 @@ def seastate_estimators() -> Estimator:
         summary="The RAO in use, with its band if it is learned from motion and waves.",
         needs=("rao",),
         estimate=estimate,
+        figures=figures,
     )

@@ -1,14 +1,18 @@
 """How the vessel, and points on it, will move in the given waves."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
 from seastate_core import Context, Estimator, InputError, JobError, Options, Role, hookimpl
+from seastate_core.figures import motion_answer
 from seastate_core.prediction import predict
 from seastate_core.responses import requested
 from seastate_core.results import flags
 from seastate_core.waves import spectrum
 from seastate_core.windows import course
+from seastate_plugins.estimators.response.figures import figures
 
 _SAME_SPEED = 0.1  # m/s
 
@@ -81,4 +85,6 @@ def seastate_estimators() -> Estimator:
         summary="Motion statistics of the vessel and its points, from waves and an RAO.",
         needs=("waves|forecast", "rao"),
         estimate=estimate,
+        answer=partial(motion_answer, predicted=True),
+        figures=figures,
     )

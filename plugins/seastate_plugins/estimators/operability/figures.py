@@ -1,0 +1,162 @@
+"""Go or no-go for each start time, with the forecast and the limits behind it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from seastate_core import Chart, Context
+from seastate_core.figures import (
+    Colour,
+    fan,
+    from_zero,
+    legend,
+    limit_line,
+    newest_issue,
+    panels,
+    runs,
+    spans,
+    timeline,
+    titled,
+    trace,
+    when,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_FEW = 30  # windows, up to which an outline makes a single start visible without misleading
+_MOST_STARTS = 1000  # that a map of headings can show
+
+
+def figures(result: xr.Dataset, context: Context) -> Iterator[Chart]:
+    starts, hours = newest_issue(result), result.attrs["duration_hours"]
+    drawn = bool(result["calibrated"].any())
+    rule = f"every limit holds for {hours:g} h from that start"
+    if drawn:
+        rule += f", with a probability of at least {100 * result.attrs['confidence']:g} %"
+    issued = (
+        f" The forecast was issued {when(starts['issued'].values[0])}."
+        if "issued" in starts
+        else ""
+    )
+    exact = " What is taken as exact has no allowance for error, beyond any alpha factors."
+    yield Chart(
+        "When can the work start?",
+        f"Go means that {rule}. Motions are double amplitudes, from crest to trough.{issued}"
+        + exact * (not result["calibrated"].all()),
+        partial(_go_or_no_go, starts, drawn),
+    )
+    if "candidate" in starts.dims and 1 < starts.sizes["time"] <= _MOST_STARTS:
+        yield Chart(
+            "Which heading?",
+            "The probability that every limit holds, for each start time and each heading that was "
+            "tried. The figure above is for the best heading at each start.",
+            partial(_by_heading, starts),
+        )
+    if result.sizes.get("month"):
+        yield Chart(
+            "Workability by month",
+            f"For an operation of {hours:g} h. A wait that a gap or the record's end cut short is "
+            "counted too low, and a single year may be far from the usual.",
+            partial(_by_month, result),
+        )
+    if "bin" in result.dims and result["bin_starts"].any():
+        yield Chart(
+            "Are the probabilities honest?",
+            "Start times grouped by the probability that they were given, with their counts. Below "
+            "the line, the work was possible less often than stated. Neighbouring starts share their "
+            "weather, so a count overstates the evidence.",
+            partial(_reliability, result),
+        )
+
+
+def _title(limit: xr.Dataset) -> str:
+    key, statistic = str(limit["limit"].item()), str(limit["statistic"].item())
+    if statistic == "hs":
+        return titled("hs", "m")
+    quantity = key[:-4] if key.lower().endswith(f".{statistic}") else key
+    return titled(f"{quantity}, {statistic.upper()}", str(limit["unit"].item()))
+
+
+def _go_or_no_go(starts: xr.Dataset, drawn: bool, figure: Figure) -> None:
+    time = starts["time"].values
+    limits = [starts.isel(limit=at) for at in range(starts.sizes["limit"])]
+    titles = ["Start", *["Probability that every limit holds (%)"] * drawn, *map(_title, limits)]
+    heights = [0.28, *[0.8] * drawn, *[1.7 if len(limits) == 1 else 1.15] * len(limits)]
+    strip, *stack = timeline(figure, titles, time, starts["flag"].values, heights)
+    _strip(strip, starts)
+    if drawn:
+        axes = stack.pop(0)
+        trace(axes, time, 100 * starts["probability"].values, color=Colour.INK, marker="")
+        axes.axhspan(100 * starts.attrs["confidence"], 100, color=Colour.GREEN, alpha=0.25, lw=0)
+        axes.set(ylim=(-3, 103), yticks=[0, 50, 100])
+    for axes, limit in zip(stack, limits, strict=True):
+        fan(axes, limit)
+        limit_line(axes, float(limit["limit_value"]))
+        if (limit["allowed"] < limit["limit_value"]).any():
+            style = {"color": Colour.RED, "linewidth": 1.2, "marker": ""}
+            trace(axes, time, limit["allowed"].values, label="limit × alpha", **style)
+        from_zero(axes)
+    legend(figure)
+
+
+def _strip(axes: Axes, starts: xr.Dataset) -> None:
+    """Go reaches from a workable start to a workable start, and never into the time between others."""
+    time = starts["time"].values
+    first, last = runs(starts["probability"].notnull().values)
+    spans(axes, time[first], time[last], facecolor="#f9e3d3", edgecolor=Colour.RED, hatch="////",
+          linewidth=0, label="no-go")  # fmt: skip
+    first, last = runs(starts["workable"].values.astype(bool))
+    outline = 1.0 if len(first) <= _FEW else 0.0
+    spans(axes, time[first], time[last], color=Colour.GREEN, linewidth=outline, label="go")
+    first, last = runs(starts["probability"].isnull().values)
+    spans(axes, time[first], time[last], color=Colour.PALE, linewidth=0, label="not judged")
+
+
+def _by_heading(starts: xr.Dataset, figure: Figure) -> None:
+    starts = starts.sortby("candidate")
+    time, headings = starts["time"].values, starts["candidate"].values
+    height = float(np.clip(0.2 * len(headings), 0.9, 2.4))
+    (axes,) = timeline(figure, ["Heading"], time, heights=[height])
+    axes.grid(False)
+    rows, chance = np.arange(len(headings)), 100 * starts["probability_by_heading"].values.T
+    mesh = axes.pcolormesh(time, rows, chance, cmap="Greens", vmin=-10, vmax=100, rasterized=True)
+    every = -(-len(rows) // 12)
+    axes.set_yticks(rows[::every], [f"{heading:03.0f}°" for heading in headings[::every]])
+    bar = figure.colorbar(mesh, label="probability (%)", aspect=12, pad=0.02, ticks=[0, 50, 100])
+    bar.ax.set_ylim(0, 100)
+
+
+def _by_month(result: xr.Dataset, figure: Figure) -> None:
+    months = result["month"].values
+    share, wait = panels(figure, ["Workable start times (%)", "Wait for a workable start (h)"], 1.5)
+    share.bar(months, 100 * result["workable_share"].values, 0.7, color=Colour.GREEN)
+    share.set_ylim(0, 100)
+    wait.bar(months, result["waiting_mean"].values, 0.7, label="mean wait")
+    wait.plot(months, result["waiting_p90"].values, "D", color=Colour.INK, markersize=4,
+              label="wait that one start in ten exceeds")  # fmt: skip
+    from_zero(wait)
+    for axes in (share, wait):
+        axes.set_xticks(np.arange(1, 13), list("JFMAMJJASOND"))
+        axes.set_xlim(0.4, 12.6)
+        axes.grid(False, axis="x")
+    legend(figure)
+
+
+def _reliability(result: xr.Dataset, figure: Figure) -> None:
+    (axes,) = panels(figure, ["Proved workable (%)"], 2.2, xlabel="stated probability (%)")
+    seen = result.isel(bin=result["bin_starts"].values > 0)
+    stated, worked = (100 * seen[name].values for name in ("stated_probability", "observed_share"))
+    axes.plot([0, 100], [0, 100], color=Colour.INK, linewidth=0.7)
+    axes.plot(stated, worked, "o", color=Colour.BLUE)
+    for count, place in zip(
+        seen["bin_starts"].values, zip(stated, worked, strict=True), strict=True
+    ):
+        axes.annotate(f"{count}", place, (0, 6), textcoords="offset points", ha="center", size=8.5)
+    axes.set(xlim=(-6, 106), ylim=(-4, 112))
