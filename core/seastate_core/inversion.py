@@ -51,7 +51,7 @@ def sea_states(
 ) -> xr.Dataset:
     """The result for estimates over (window, freq, beta) in m²/Hz/deg, NaN where there is none.
 
-    ``directed`` says in which windows the direction is known, if the live motions can tell it.
+    ``directed`` says in which windows the direction is known (see ``tells_direction``).
     ``extra`` adds columns or replaces ours, and ``raised`` adds flags. The signs of the motions
     are checked here.
 
@@ -62,7 +62,6 @@ def sea_states(
     spectra, beta = observed.spectra, observed.beta
     found = wave_parameters(freq, efth, beta)
     solved = np.isfinite(found["hs"])
-    directed = directed & tells_direction(observed)
     for name in ("dm", "dpm", "dspr"):
         found[name] = np.where(directed, found[name], np.nan)
     found["beta"] = found["dm"]
@@ -73,16 +72,18 @@ def sea_states(
     adrift = solved & directed & np.isnan(spectra.heading)
     if adrift.any():
         context.warn(
-            f"{adrift.sum()} windows have no heading, so their wave direction is known only from the "
-            "bow, as beta. Log the heading, or give it with --set heading=DEGREES."
+            "{} windows have no heading, so their wave direction is known only from the "
+            "bow, as beta. Log the heading, or give it with --set heading=DEGREES.",
+            adrift.sum(),
         )
     if (solved & ~directed).any():
         context.note("Where the motions do not tell the wave direction, none is given.")
     if (poor := solved & is_poor(fit, observed)).any():
         context.warn(
-            f"in {poor.sum()} of {solved.sum()} windows the estimated sea does not give back the "
+            "in {} windows the estimated sea does not give back the "
             "measured motions, and they are flagged poor_fit. Check that the RAO is this vessel's at "
-            "this loading, and the log's units, signs, timing and motion.point."
+            "this loading, and the log's units, signs, timing and motion.point.",
+            poor.sum(),
         )
     words = {
         **(raised or {}),
@@ -108,12 +109,10 @@ def sea_states(
     about = {"units": "m2 s", "long_name": "wave spectrum, summed over directions"}
     result["ef"] = (("time", "freq"), density, about)
     oriented = solved & directed & ~adrift
+    if (solved & ~oriented).any():
+        context.note("A window with no true direction has no efth over dir. Its spectrum is in ef.")
     if not oriented.any():
         return result.assign(efth=(("time", "freq"), density))
-    if (lost := solved & ~oriented).any():
-        context.note(
-            f"{lost.sum()} windows have no true direction, so efth is empty there. Their spectrum is ef."
-        )
     step, index = 360 / len(beta), np.arange(len(beta))
     turn = np.full((len(efth), len(beta), len(beta)), np.nan)
     # Beta i comes from dir = first − i·step, so its share in bin j depends on i + j alone.

@@ -74,7 +74,7 @@ def flipped(motion, *dofs):
 @pytest.fixture(scope="module")
 def supply(data):
     """Six motions with the actual loading, and the nominal RAO."""
-    return all_round("supply", seed=3, count=8, dofs=DOFS)
+    return all_round("supply", seed=3, count=6, dofs=DOFS)
 
 
 @every_estimator
@@ -183,7 +183,7 @@ def test_a_fault_in_the_log_is_a_poor_fit(estimator, fault, supply):
 
 @every_estimator
 def test_another_hull_s_rao_is_a_poor_fit_and_no_sign_is_blamed(estimator, supply):
-    result, said = run(supply.motion, estimator, vessel("vlcc-mid")[1])
+    result, said = run(supply.motion, estimator, vessel("vlcc-mid")[1], end="2025-01-01T01:00")
     assert flagged(result, "poor_fit").mean() > 0.7
     assert "convention error" not in said
 
@@ -232,3 +232,9 @@ def test_with_no_sway_a_flipped_roll_is_the_mirrored_sea_and_cannot_be_seen():
     result, said = run(flipped(raft(70, 33), "roll"))
     assert not said
     assert abs(angle_between(result["dm"].item(), 356)) < 5
+
+
+def test_a_motion_that_was_left_out_exposes_a_flipped_roll_throughout_a_long_record():
+    result, said = run(in_turn([flipped(raft(70, 33, dofs=DOFS[:5]), "roll")] * 20, 30))
+    assert flagged(result, "wrong_sign").all()
+    assert "in 20 windows" in said

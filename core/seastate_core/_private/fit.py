@@ -12,7 +12,8 @@ FAINT = 0.1
 _BAND = 0.015  # Hz: enough bins to steady a half hour's cross-spectra
 _DETUNING = 0.1  # how far off, as a share, a natural period may be with an ordinary change of load
 _ROLL_TRUST = 0.8  # at any frequency, roll goes with a GM and a damping that are seldom well known
-_MODEL_ERROR = 0.35  # the most that an inexact RAO takes from the fit
+_POOR = 0.6
+_MODEL_ERROR = 0.35  # what an inexact RAO may take from the fit
 _CHANCE = 0.8  # over the root of the number of averages: what the waves' randomness takes
 _JUDGES = ("heave", "pitch", "sway", "surge", "yaw", "roll")  # the steadiest guide to the sea first
 
@@ -83,6 +84,6 @@ def reproduction(observed: Observations, efth: Array) -> Array:
 
 
 def is_poor(fit: Array, observed: Observations) -> Array:
-    """Below 0.6 for half an hour, and somewhat lower for a shorter window."""
+    """Below 0.6 for half an hour or more, and somewhat lower for a shorter window."""
     chance = _CHANCE / np.sqrt(np.maximum(observed.spectra.averages, 1))
-    return 1 - fit > np.hypot(_MODEL_ERROR, chance)
+    return 1 - fit > np.maximum(np.hypot(_MODEL_ERROR, chance), 1 - _POOR)

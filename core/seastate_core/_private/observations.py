@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import xarray as xr
 
 from seastate_core._private.context import Context
 from seastate_core._private.errors import InputError, JobError, did_you_mean
@@ -27,6 +28,8 @@ class Observations:
     beta: Array
     rao: Array
     """Complex, over (freq, beta, dof), at the sensor's place."""
+    hull: xr.Dataset
+    """The RAO that it comes from: at rest and mirrored, with all its motions."""
 
     @property
     def mean_power(self) -> Array:
@@ -97,7 +100,7 @@ def observe(
         flag=flags({"dead_channel": dead.any(axis=1)}, spectra.flag),
     )
     values = interpolate(np.array(at_sensor), known, rao["beta"].values, spectra.freq, beta)
-    return Observations(spectra, noise, beta, np.moveaxis(values, 0, -1))
+    return Observations(spectra, noise, beta, np.moveaxis(values, 0, -1), rao)
 
 
 def _noise(spectra: CrossSpectra, rao: Array, rao_freq: Array) -> Array:

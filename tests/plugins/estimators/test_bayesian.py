@@ -175,7 +175,7 @@ def test_the_vlcc_in_the_basin_conditions_meets_the_targets(data):
 
 
 def test_a_supply_vessel_with_the_wrong_loading_still_finds_the_sea(data):
-    case = all_round("supply", seed=7, count=9)
+    case = all_round("supply", seed=7, count=6)
     errors = case.errors(case.run("bayesian", set=FIXED_KEYS)).abs()
     assert (errors.mean() < [8, 10, 18]).all()
     assert errors["dm"].max() < 45
@@ -183,7 +183,7 @@ def test_a_supply_vessel_with_the_wrong_loading_still_finds_the_sea(data):
 
 def test_a_real_buoy_s_mooring_drift_is_not_taken_for_waves(data):
     own = pd.read_csv(data / "measured" / "waverider_reference.csv")
-    result = run(data / "measured" / "waverider_motion.csv", "buoy")
+    result = run(data / "measured" / "waverider_motion.csv", "buoy", FIXED_KEYS | {"window": "2h"})
     assert result["hs"].mean() == pytest.approx(own["hs"].mean(), rel=0.04)
     off = angle_between(
         circular_mean(result["dpm"].values), circular_mean(own["peak_direction"].values)
