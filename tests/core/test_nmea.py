@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from seastate import InputError
 from seastate_core import Location
-from seastate_core.nmea import join, sentences
+from seastate_core.nmea import LogDecoder, LogOptions, Telegram, join, sentences
 from seastate_plugins.sources import nmea, phins
 from tests.plugins.sources import telegrams as write
 from tests.plugins.sources.logs import MOTIONS, MS, assert_part_of, assert_same, read, record, saved
@@ -62,6 +62,18 @@ def test_sentences_are_verified_whatever_their_length_and_surroundings():
     assert sentences(log) == (["HEHDT,84.44,T", long], 2)
     assert sentences(log.decode().encode("utf-16")) == sentences(log)
     assert sentences(b"") == ([], 0)
+
+
+def test_a_new_telegram_needs_only_its_fields_and_signs():
+    def attitude(fields):
+        return {"roll": fields.number(0), "pitch": fields.number(1), "heave": fields.number(2)}
+
+    telegram = Telegram(name="xmru", title="$PXMRU", lead=("PXMRU", attitude), heave="down")
+    context = SimpleNamespace(role="motion", note=len, warn=len)
+    decoder = LogDecoder(lambda head: [telegram], None, LogOptions(), context)
+    sample = decoder.feed(b"1741953600.25 " + write.sentence("PXMRU,+1.5, 2e-1,-.75"), last=True)
+    assert sample["time"] == np.datetime64("2025-03-14T12:00:00.25")
+    assert [sample[name].item() for name in MOTIONS] == [0.75, 1.5, -0.2]
 
 
 @pytest.mark.parametrize("form", FORMS)

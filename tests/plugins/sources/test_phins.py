@@ -214,9 +214,16 @@ def test_delph_signs_are_doubted_unless_the_header_or_the_user_states_them(tmp_p
 def test_delph_columns_are_read_by_name_with_any_separator(tmp_path):
     lines = b"".join(write.delph(record())).decode().replace("#date", "date").splitlines()
     rows = [line.replace(".", ",").split("\t") for line in lines]
-    text = "\n".join(";".join(row[:2] + row[:1:-1]) for row in rows)
+    text = "\n".join(";".join(row[::-1]) for row in rows)
     assert_same(read(saved(tmp_path, text.encode(), "export.txt")), record())
-    assert_same(read(saved(tmp_path, text.encode()[:-3], "export.txt")), record(59))
+
+
+def test_a_cut_row_and_an_unreadable_cell_of_a_delph_export_are_counted(tmp_path):
+    text = b"".join(write.delph(record())).replace(b"60.50000000", b"n/a", 1)
+    motion = read(saved(tmp_path, text[:-4]))
+    assert_same(motion, record(59))
+    assert "1 of latitude" in motion.attrs["notes"]
+    assert "1 of 60 samples are skipped" in motion.attrs["notes"]
 
 
 def test_one_record_gives_one_series_and_one_sea_state_in_every_form(tmp_path):

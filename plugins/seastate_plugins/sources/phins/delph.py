@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -45,30 +46,40 @@ class DelphDecoder(Decoder):
         self._separator: str | None = None
         self._date_format = ""
         self._decimals, self._count = 0, 0
+        self._unread: Counter[str] = Counter()
 
     def parse(self, data: bytes, last: bool) -> dict[str, Array]:
-        self._text = self._text or codecs.getincrementaldecoder(wide_encoding(data) or "latin-1")(
+        self._text = self._text or codecs.getincrementaldecoder(wide_encoding(data) or "utf-8")(
             "replace"
         )
         text = self._pending + self._text.decode(data, last).replace("\r", "\n").replace('"', "")
-        *lines, self._pending = text.split("\n")
+        *lines, self._pending = text.replace("−", "-").split("\n")
         self._pending = self._pending[:_LONGEST_LINE]
         cells = []
         for line in [*lines, self._pending] if last else lines:
-            line = line.strip(" \0\x1a\ufeff\xef\xbb\xbf")
-            if line[:1].isdigit() and self._names:
-                cells.append(self._cells(line))
-            elif not self._names:
+            line = line.strip(" \0\x1a\ufeff")
+            if not self._names:
                 self._read_header(line.lower())
+            elif line.strip("\t;, ") and "#" not in line:
+                cells.append(self._cells(line))
         self._count += len(cells)
         if last and not self._count:
             lacks = (
                 "no rows" if self._names else "no line that names the columns time, roll and pitch"
             )
             raise InputError(f"it is a Delph INS export with {lacks}. Export it again with them.")
-        if not cells:
-            return {}
-        return self._columns(pd.DataFrame(cells, columns=self._names, dtype=object))
+        rows = (
+            self._columns(pd.DataFrame(cells, columns=self._names, dtype=object)) if cells else {}
+        )
+        if last and (unread := +self._unread):
+            counts = ", ".join(f"{number} of {name}" for name, number in sorted(unread.items()))
+            self.context.note(f"Cells that cannot be read are left out: {counts}.")
+            if unread["date"] > self._count / 2:
+                self.context.warn(
+                    f"its dates are not {self._date_format}, and are not used. If they end with "
+                    f"the year, --set {self.context.role}.day_first=true or false."
+                )
+        return rows
 
     def _read_header(self, line: str) -> None:
         line = line.lstrip("# \t")
@@ -76,7 +87,7 @@ class DelphDecoder(Decoder):
             self._comments[comment[1]] = comment[2]
             return
         separator = next((mark for mark in "\t;," if mark in line), None)
-        names = [name.strip() for name in line.rstrip("\t;, ").split(separator)]
+        names = [name.strip("# ") for name in line.rstrip("\t;, ").split(separator)]
         if not {"time", "roll", "pitch"} <= set(names):
             return
         if len(set(names)) < len(names):
@@ -112,6 +123,7 @@ class DelphDecoder(Decoder):
             values = pd.to_numeric(text, errors="coerce").to_numpy(float)
             radians = name in _ANGLES and "radian" in self._comments.get(name, "")
             values = np.where(np.abs(values) < 1e12, values, np.nan)
+            self._unread[name] += int((np.isnan(values) & (text != "")).sum())
             rows[_NUMBERS[name]] = np.degrees(values) if radians else values
         clock = table["time"].str.extract(
             r"^\s*([01]?\d|2[0-3]):([0-5]\d):([0-5]\d(?:[.,]\d+)?)\s*$"
@@ -122,4 +134,5 @@ class DelphDecoder(Decoder):
             text = table["date"].str.strip().str.replace(r"[-.]", "/", regex=True)
             date = pd.to_datetime(text, format=self._date_format, errors="coerce").dt
             rows |= {part: getattr(date, part).to_numpy(float) for part in ("year", "month", "day")}
+            self._unread["date"] += int((np.isnan(rows["year"]) & (text != "")).sum())
         return rows
