@@ -49,7 +49,7 @@ def decoded(form, path, size=1 << 20, **keys):
         decoder = phins.decoder(location.head, phins.PhinsOptions(**keys), context, path.name)
     else:
         decoder = nmea.decoder(nmea.NmeaOptions(**keys), context, path.name)
-    return join(decoder.blocks(location, size), context).assign_attrs(said=sorted(said))
+    return join(decoder.blocks(location, size)).assign_attrs(said=sorted(said))
 
 
 def delays(count, most, seed=0):
@@ -392,7 +392,7 @@ def test_samples_come_while_the_log_is_still_being_written():
     rest = decoder.feed(b"", last=True)
     assert len(early) > 10
     assert rest.sizes["time"] < 30 * 5
-    assert_same(join([*early, rest], context), record(1300))
+    assert_same(join([*early, rest]), record(1300))
 
 
 TRUTH = record(80)

@@ -98,8 +98,8 @@ class Decoder(ABC):
                     return
 
 
-def join(blocks: Iterable[xr.Dataset], context: Context) -> xr.Dataset:
-    """A decoder's blocks as one record, less any surge or sway that the sensor never fills in."""
+def join(blocks: Iterable[xr.Dataset]) -> xr.Dataset:
+    """A decoder's blocks as one record."""
     parts = [{str(name): v.values for name, v in block.variables.items()} for block in blocks]
     sizes = [len(part["time"]) for part in parts]
     columns = {}
@@ -109,8 +109,5 @@ def join(blocks: Iterable[xr.Dataset], context: Context) -> xr.Dataset:
             values = np.concatenate(
                 [p.pop(name) if name in p else np.full(n, np.nan) for p, n in pairs]
             )
-            if name in ("surge", "sway") and len(values) > 100 and not np.nanmax(np.abs(values)):
-                context.note(f"The {name} is zero throughout, and is left out.")
-            else:
-                columns[name] = ("time", values)
+            columns[name] = ("time", values)
     return xr.Dataset(columns)

@@ -23,6 +23,7 @@ _OURS = {"heave": "up", "roll": "port-up", "pitch": "bow-down"}
 _OPPOSITE = {"up": "down", "port-up": "port-down", "bow-up": "bow-down"}
 _OPPOSITE |= {back: forth for forth, back in _OPPOSITE.items()}
 _DAMAGED, _UNTIMED = "damaged or incomplete", "with no sure time"
+_IDLE_ROWS = 200
 _CLEAR = 0.5  # a correlation with altitude that settles the sign of heave
 
 
@@ -43,9 +44,16 @@ class Record:
         self.clock = Clock(head, options, context, name)
         self.skipped: Counter[str] = Counter()
         self.flagged: Counter[str] = Counter()
+        self.zeros: Counter[str] = Counter()
         self.smart: Counter[float] = Counter()
         self.total, self.kept = 0, 0
         self.present: set[str] = set()
+        self.idle = {
+            name
+            for name in ("surge", "sway")
+            if (head[name][:_IDLE_ROWS] == 0).sum() > _IDLE_ROWS // 2
+        }
+        """What the sensor has so far only filled with zeros, which are no measurement."""
         self.correlations = {other: Correlation(other) for other in ("altitude", "pitch", "roll")}
 
         self.delay = options.heave_delay or 0.0
@@ -102,6 +110,12 @@ class Record:
             self.flagged[fault] += int(np.count_nonzero(spoilt))
             for name in () if self.options.keep_flagged else names:
                 clean[name][spoilt] = np.nan
+        for name in sorted(self.idle):
+            moving = np.logical_or.accumulate(np.abs(clean[name]) > 0)
+            self.zeros[name] += int((~moving & ~skip & timed).sum())
+            clean[name][~moving] = np.nan
+            if moving.any():
+                self.idle.remove(name)
         return take(clean | {"time": rows["time"], "skip": 1.0 * skip}, timed)
 
     def report(self, title: str) -> None:
@@ -133,6 +147,8 @@ class Record:
                     f"The {fault.removesuffix('_invalid')} of {number} samples is flagged invalid, and "
                     f"is {'kept' if self.options.keep_flagged else 'left out'}."
                 )
+        for name, number in sorted((+self.zeros).items()):
+            note(f"The {name} of the first {number} samples is only zeros, and is left out.")
         self.clock.report()
         settled = not self._report_delay() and self._report_heave_sign()
         for motion in self.unconfirmed:

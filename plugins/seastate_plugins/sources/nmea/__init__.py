@@ -28,7 +28,7 @@ def blocks(location: Location, options: NmeaOptions, context: Context) -> Iterat
 
 
 def read(location: Location, options: NmeaOptions, context: Context) -> xr.Dataset:
-    return join(blocks(location, options, context), context)
+    return join(blocks(location, options, context))
 
 
 @hookimpl
@@ -40,4 +40,5 @@ def seastate_sources() -> Source:
         options=NmeaOptions,
         recognises=lambda location: maker(location.head) == "other",
         read=read,
+        blocks=blocks,
     )

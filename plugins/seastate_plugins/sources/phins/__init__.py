@@ -42,7 +42,7 @@ def blocks(location: Location, options: PhinsOptions, context: Context) -> Itera
 
 
 def read(location: Location, options: PhinsOptions, context: Context) -> xr.Dataset:
-    return join(blocks(location, options, context), context)
+    return join(blocks(location, options, context))
 
 
 def recognises(location: Location) -> bool:
@@ -60,4 +60,5 @@ def seastate_sources() -> Source:
         options=PhinsOptions,
         recognises=recognises,
         read=read,
+        blocks=blocks,
     )
