@@ -1,6 +1,7 @@
 """Forecasts of Hs and of responses as joint draws, calibrated by how earlier ones erred."""
 
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -8,21 +9,21 @@ from pydantic import Field
 
 from seastate_core._private.context import Context, Role
 from seastate_core._private.errors import InputError, JobError
-from seastate_core._private.forecasts import history
+from seastate_core._private.forecasts import doubts, history
 from seastate_core._private.forecasts.cases import Model, Track, traits_of, updates_of
 from seastate_core._private.forecasts.dependence import Dependence
 from seastate_core._private.forecasts.outlook import Outlook
 from seastate_core._private.forecasts.physics import HS, Physics, Predicted
-from seastate_core._private.forecasts.regression import EDGES, ENOUGH_DAYS, Regression, meaning
+from seastate_core._private.forecasts.regression import EDGES, Regression, meaning
 from seastate_core._private.forecasts.timeline import timeline
 from seastate_core._private.forecasts.wording import in_words, plain_time, plain_unit
 from seastate_core._private.options import Options, Time
 from seastate_core.conventions import Array
+from seastate_core.responses import parse_response
 
 __all__ = ["ForecastOptions", "Forecaster", "Outlook", "in_words", "plain_time", "plain_unit"]
 
-_WORST_RHAT = 1.1
-_SUSPECT_BIAS = 3.0  # a ratio of measured to forecast that no wave model's error explains
+
 _FAR_BEYOND = 1.25  # times the highest forecast that was learned from
 _MOST_DRAWN = 50_000_000  # values for one forecast
 
@@ -40,6 +41,11 @@ class ForecastOptions(Options):
         None,
         description="Learn from what was known at this time, and replay each forecast issued after "
         "it. Default: learn up to the newest forecast's issue, and give that one.",
+    )
+    stamp: Literal["start", "centre", "end"] = Field(
+        "end",
+        description="Whether a measured wave record's time is its start, its centre or its end. "
+        "It is known once it has ended.",
     )
     draws: int = Field(2000, ge=100, le=20_000, description="Draws from each forecast.")
     seed: int = Field(0, ge=0, description="Seed of the random numbers.")
@@ -113,6 +119,8 @@ class Forecaster:
         if not self._moving:
             return None
         if not self._context.has("rao"):
+            for name in self._moving:
+                parse_response(name, self._context.job)  # a misspelt name is the likelier fault
             raise JobError(f"a forecast of {', '.join(self._moving)} needs an RAO. Add --rao SRC.")
         start = self._context.job.start
         if self._role == "waves" or (start and self._until <= np.datetime64(start)):
@@ -125,7 +133,7 @@ class Forecaster:
         self._series: dict[str, history.Series] = {}
         self._had, self._last = (np.full(len(each), np.nan) for each in (line.time, line.issues))
         if HS in self.names and self._role == "forecast" and context.has("waves"):
-            self._series[HS] = history.measured_hs(self._until, context)
+            self._series[HS] = history.measured_hs(self._options.stamp, self._until, context)
         if self._moving and context.has("motion"):
             units = dict(zip(self.names, self.units, strict=True))
             table = history.measured_table(self._moving, context)
@@ -135,6 +143,7 @@ class Forecaster:
             self._last = history.degrees(course.last(line.issues))
             if self.directional and self._role == "forecast":
                 self._assume_heading(course)
+                doubts.tell_of_heading(course, line.issues[-1], context)
         self._observed = np.full((len(line.time), len(self.names)), np.nan)
         for name, one in self._series.items():
             self._observed[:, self.names.index(name)] = np.sqrt(np.abs(one.mean(line.time, 2)))
@@ -160,7 +169,7 @@ class Forecaster:
         steady = self._physics.at(line, np.arange(len(line.time)), self._last[line.forecast])
         raw, traits = steady.sda.copy(), traits_of(line, steady.sda, steady.period)
         if self.directional:
-            past = np.isfinite(self._observed).any(axis=1) & (line.time < line.issued[-1])
+            past = np.isfinite(self._observed).any(axis=1) & (line.time <= line.issued[-1])
             turned = np.flatnonzero(past & (self._had != self._last[line.forecast]))
             raw[turned] = self._physics.at(line, turned, self._had[turned]).sda
         updates = updates_of(line, steady.sda)
@@ -173,8 +182,8 @@ class Forecaster:
                 usual = 1.0 if known.any() else self._usual(place)
                 fit = Regression(name, track, options.model, self._until, usual, options.seed)
                 self._fits[place] = fit
-            if known.any():
-                self._check(name, np.median(track.raw[known]), self._fits[place])
+                doubts.tell_of_fit(name, fit, self._until, self._shown, self._context)
+
         if self._fits:
             residuals = np.array([fit.residuals(self._until) for fit in self._fits.values()])
             self._dependence = Dependence(line, residuals.T, options.draws, options.seed)
@@ -183,18 +192,6 @@ class Forecaster:
         rows = self._line.rows(self._shown[0])
         raw = self._physics.at(self._line, rows, self._planned(self._shown[0], rows)).sda[:, place]
         return float(np.median(raw[raw > 0])) if (raw > 0).any() else 1.0
-
-    def _check(self, name: str, forecast: float, fit: Regression) -> None:
-        if not forecast / _SUSPECT_BIAS < fit.scale.level < forecast * _SUSPECT_BIAS:
-            self._context.warn(
-                f"the measured {name} is usually {fit.scale.level:.3g} and its forecast {forecast:.3g}. "
-                "That is corrected as a bias, but check the units, the RAO and the heading."
-            )
-        if (rhat := fit.summary()["rhat"].max()) > _WORST_RHAT:
-            self._context.warn(
-                f"the sampler has not converged for {name} (R-hat {rhat:.2f}), so its intervals are "
-                "doubtful. Give a longer history, or try another estimator.model."
-            )
 
     def _planned(self, forecast: int, rows: Array) -> Array:
         """The job's heading, or else the last one logged by the issue. For waves, as logged."""
@@ -220,13 +217,13 @@ class Forecaster:
                 "several forecasts, give it a column issued. Or lower estimator.draws."
             )
         predicted = self._physics.at(line, np.tile(rows, len(courses)), courses.ravel())
-        self._tell_doubts(rows, predicted)
+        doubts.tell_of_physics(self.names, predicted, context)
 
         def on_each_heading(forecast: int, own: Array) -> Iterator[Outlook]:
             for place in np.arange(len(courses))[:, None] * len(rows) + own - rows[0]:
-                doubts = {word: raised[place] for word, raised in predicted.doubts.items()}
+                raised = {word: where[place] for word, where in predicted.doubts.items()}
                 part = Predicted(
-                    predicted.sda[place], predicted.mpm[place], predicted.period[place], doubts
+                    predicted.sda[place], predicted.mpm[place], predicted.period[place], raised
                 )
                 yield self._outlook(forecast, own, courses.flat[place], part)
 
@@ -238,11 +235,12 @@ class Forecaster:
     def _outlook(self, forecast: int, rows: Array, heading: Array, physics: Predicted) -> Outlook:
         line, raw, count = self._line, physics.sda, self._options.draws if self._fits else 1
         draws = np.repeat(raw[..., None], count, axis=2)
-        untried, beyond = np.zeros((2, *raw.shape), bool)
+        untried, beyond, seen = np.zeros((3, *raw.shape), bool)
         for order, (place, fit) in enumerate(self._fits.items()):
             origin = fit.track.origin(forecast, fit.scale)
             centre, spread = fit.predict(rows, raw[:, place], origin, count)
             noise = self._dependence.noise(line.lead[rows])[:, order]
+            seen[:, place] = ~fit.track.ahead[rows]
             draws[:, place] = fit.scale.value(raw[:, place, None], centre + spread * noise)
             untried[:, place] = fit.untried(line.lead[rows])
             beyond[:, place] = raw[:, place] > _FAR_BEYOND * fit.scale.highest
@@ -257,6 +255,7 @@ class Forecaster:
             mpm_factor=physics.mpm / np.where(raw > 0, raw, 1.0),
             draws=draws,
             observed=self._observed[rows],
+            foreknown=seen,
             observed_heading=self._had[rows] if self.directional else np.full(len(rows), np.nan),
             doubts=physics.doubts | {"short_history": untried, "beyond_history": beyond},
         )
@@ -274,38 +273,6 @@ class Forecaster:
                 "The vessel is taken to keep the heading last logged before the forecast's issue, "
                 f"{heading[-1]:.0f}° for the newest. Give another with --set heading=DEGREES."
             )
-
-    def _tell_doubts(self, rows: Array, predicted: Predicted) -> None:
-        def named(raised: Array) -> str:
-            return ", ".join(np.array(self.names)[raised.any(axis=0)])
-
-        if names := named(predicted.doubts["outside_rao"]):
-            self._context.warn(
-                f"{names} may be too low or missing at times, flagged outside_rao, when waves lie "
-                "beyond the RAO's periods or headings. Extend the RAO."
-            )
-        if predicted.doubts["under_way"].any():
-            self._context.warn(
-                "the job's speed is beyond those of the RAO, whose nearest is used. The rows are "
-                "flagged under_way. Give an RAO for that speed, in m/s."
-            )
-        for place, fit in self._fits.items():
-            if fit.untried(self._line.lead[rows]).any():
-                leads = f" at leads beyond {fit.reach:.0f} h" if fit.ready.any() else ""
-                days = fit.days[~fit.ready].max(initial=0)
-                self._context.warn(
-                    f"there is too little history to calibrate {self.names[place]}{leads}: forecasts "
-                    f"and measurements overlap on {days:.0f} days before "
-                    f"{self._until.astype('M8[m]')}, and {ENOUGH_DAYS} are needed. The intervals are "
-                    "wide, and flagged short_history. Give more past forecasts and measurements."
-                )
-            if self._role == "forecast" and fit.learned and fit.scale.model != "basic":
-                stale = sum(fit.track.origin(one, fit.scale).trust < 1 for one in self._shown)
-                if stale:
-                    self._context.note(
-                        f"{stale} of {len(self._shown)} forecasts have no measured "
-                        f"{self.names[place]} in the hours before their issue, and are wider for it."
-                    )
 
     def posterior(self) -> xr.Dataset:
         """The coefficients and diagnostics of what is calibrated, over (``band``, ``response``).

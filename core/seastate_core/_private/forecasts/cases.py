@@ -90,8 +90,15 @@ class Track:
     observed: Array
     updates: Array
 
+    @cached_property
+    def ahead(self) -> Array:
+        """The rows whose observation came after their forecast's issue."""
+        return self.line.time + self.delay > self.line.issued
+
     def known(self, until: np.datetime64) -> Array:
-        return np.isfinite(self.raw + self.observed) & (self.line.time + self.delay <= until)
+        """The rows whose error can be learned from at that time."""
+        observed = np.isfinite(self.raw + self.observed) & (self.line.time + self.delay <= until)
+        return observed & self.ahead
 
     @cached_property
     def _latest(self) -> tuple[Array, Array]:
@@ -108,6 +115,7 @@ class Track:
         # What the new forecast has already mended of the old one's error must not be mended twice.
         new, old = np.hypot(self.updates[forecast], FLOOR * scale.level)
         update = np.nan_to_num(new / old, nan=1.0) ** np.exp(hours / FADING)
+        update[self.line.forecast[rows] == forecast] = 1.0
         return hours, scale.terms(self.raw[rows] * update, self.traits[rows], self.observed[rows])
 
     def origin(self, forecast: int, scale: Scale) -> Origin:
@@ -145,7 +153,7 @@ class Track:
                 lags = np.vstack([lags, _lags(hours, terms, early.sum(), scale.model)])
                 since = lead - lead[early, None]
                 horizon = np.vstack([horizon, since - 1])
-                ahead = np.vstack([ahead, since >= self.delay / HOUR])
+                ahead = np.vstack([ahead, (since > 0) & (since >= self.delay / HOUR)])
             start, target = np.nonzero(ahead)
             terms = np.concatenate([lags[start], now[target, None]], axis=1)
             found.append((rows[target], np.maximum(horizon[ahead], 0.0), terms))

@@ -1,7 +1,8 @@
 """How the errors of one forecast hang together, from hour to hour and between quantities.
 
 A standardised error is a sum of first-order Markov processes with fixed memories. Their shares of
-the variance, which change with lead, are fitted to the residuals' autocorrelation.
+the variance, which change with lead, are fitted to the residuals' autocorrelation. Real errors are
+mostly small and now and then large, so the sum is then given the tails of a fitted Student's t.
 """
 
 import numpy as np
@@ -15,6 +16,10 @@ MEMORIES = np.array(
 _LAGS = np.array([1, 2, 3, 6, 12, 24])  # h
 _LEADS = ((0.0, 6.0, 2.0), (6.0, 24.0, 14.0), (24.0, np.inf, 48.0))  # h: from, to, and typical
 _USUAL_SHARES = np.array([0.15, 0.25, 0.4, 0.2])
+_FREEDOMS = np.array(
+    [5.0, 6.0, 8.0, 12.0, 20.0, 200.0]
+)  # of Student's t: the last is all but normal
+_NORMAL = np.linspace(-4.0, 4.0, 161)  # standard deviations, at which its quantiles are tabulated
 _PRIOR_PAIRS = 20  # what those shares, and no correlation between quantities, are worth
 
 
@@ -24,10 +29,11 @@ class Dependence:
         self._draws, self._seed = draws, seed
         self._shares = np.array([_shares(line, one) for one in residuals.T])
         self._mixing = _root_of_correlation(residuals)
+        self._quantiles = [_tails(one[np.isfinite(one)]) for one in residuals.T]
         self._last: tuple[Array, Array] | None = None
 
     def noise(self, lead: Array) -> Array:
-        """Standard normal draws over (row, quantity, draw), which depend on the leads alone."""
+        """Draws of unit variance over (row, quantity, draw), which depend on the leads alone."""
         if self._last is None or not np.array_equal(self._last[0], lead):
             self._last = lead, self._drawn(lead)
         return self._last[1]
@@ -43,8 +49,22 @@ class Dependence:
             fresh = self._mixing @ random.standard_normal(state.shape)
             state = keep * state + np.sqrt(1 - keep**2) * fresh
             noise[row] = (sizes[row, ..., None] * state).sum(axis=0)
+        for place, quantiles in enumerate(self._quantiles):
+            noise[:, place] = np.interp(noise[:, place], _NORMAL, quantiles)
         # Mirrored pairs steady the mean and the median.
         return np.concatenate([noise, -noise], axis=-1)[..., : self._draws]
+
+
+def _tails(residual: Array) -> Array:
+    """The quantiles of the likeliest t of unit variance, at those of ``_NORMAL``."""
+    from scipy.special import betaln, ndtr, stdtrit
+
+    if len(residual) < 10 * _PRIOR_PAIRS or not residual.any():
+        return _NORMAL
+    squares = residual[:, None] ** 2 / np.mean(residual**2) / (_FREEDOMS - 2)
+    cost = (_FREEDOMS + 1) / 2 * np.log1p(squares).mean(axis=0)
+    freedom = _FREEDOMS[np.argmin(cost + betaln(0.5, _FREEDOMS / 2) + np.log(_FREEDOMS - 2) / 2)]
+    return stdtrit(freedom, ndtr(_NORMAL)) * np.sqrt(1 - 2 / freedom)
 
 
 def _shares(line: Timeline, residual: Array) -> Array:

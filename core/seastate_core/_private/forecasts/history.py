@@ -25,26 +25,32 @@ _STEADY = np.cos(np.radians(TURNING / 2))
 
 @dataclass(frozen=True)
 class Series:
-    """Values for windows of one ``length``, whose centres are ``time``. NaN is missing."""
+    """Values for windows of one ``length``, whose centres are ``time``. NaN is missing.
+
+    With a length of 0 they are reports, each known at its own time.
+    """
 
     time: Array
     values: Array
     length: np.timedelta64
 
     @property
-    def _reach(self) -> np.timedelta64:
-        return max(HOUR, self.length) // 2
+    def _around(self) -> tuple[np.timedelta64, np.timedelta64]:
+        """How far before and after a time the values that count towards it may lie."""
+        if not self.length:
+            return HOUR - SECOND, self.length
+        return max(HOUR, self.length) // 2, max(HOUR, self.length) // 2
 
     @property
     def delay(self) -> np.timedelta64:
         """How long after a time the last window that could count towards it has ended."""
-        return self._reach + self.length // 2
+        return self._around[1] + self.length // 2
 
     def mean(self, time: Array, power: int = 1) -> Array:
-        """The mean of a power of the values in the hour around each time."""
+        """The mean of a power of the values in the hour at each time."""
         known = np.isfinite(self.values)
-        first = np.searchsorted(self.time[known], time - self._reach)
-        end = np.searchsorted(self.time[known], time + self._reach, side="right")
+        first = np.searchsorted(self.time[known], time - self._around[0])
+        end = np.searchsorted(self.time[known], time + self._around[1], side="right")
         running = np.append(0, np.cumsum(self.values[known] ** power))
         return np.where(end > first, running[end] - running[first], np.nan) / np.maximum(
             end - first, 1
@@ -67,12 +73,18 @@ def degrees(vector: Array) -> Array:
     return np.round(np.angle(vector, deg=True), 3) % 360.0
 
 
-def measured_hs(until: np.datetime64, context: Context) -> Series:
+def measured_hs(stamp: str, until: np.datetime64, context: Context) -> Series:
     waves = context.load("waves")
     time, hs = waves["time"].values, parameters(waves)["hs"].values
     if calm := np.count_nonzero(hs == 0):
         context.note(f"{calm} wave records with an Hs of 0 are taken to be missing.")
-    return Series(time, np.where(hs > 0, hs, np.nan), _spacing(time, until))
+    context.note(
+        f"A wave record's time is taken to be its {stamp}, and the record to be known once it has "
+        "ended. See the key estimator.stamp."
+    )
+    length = 0 * SECOND if stamp == "end" else _spacing(time, until)
+    centre = time + length // 2 if stamp == "start" else time
+    return Series(centre, np.where(hs > 0, hs, np.nan), length)
 
 
 def measured_table(names: Sequence[str] | None, context: Context) -> xr.Dataset:

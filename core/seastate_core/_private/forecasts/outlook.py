@@ -28,6 +28,8 @@ class Outlook:
     draws: Array
     """Over (row, quantity, draw), joint in both. Where nothing is calibrated, ``raw`` alone."""
     observed: Array
+    foreknown: Array
+    """Whether the observation could be known at the issue, so that forecasting it is no feat."""
     observed_heading: Array
     doubts: dict[str, Array]
     """For each flag, where it is raised."""

@@ -52,9 +52,9 @@ class Regression:
     ) -> None:
         """``usual`` is the quantity's size, for when nothing has been observed."""
         self.track, known = track, track.known(until)
-        self.learned = bool(known.any())
-        level = float(np.median(track.observed[known])) if self.learned else usual
-        highest = max(track.raw[known].max(), 1e-3 * level) if self.learned else np.inf
+        learned = known.any()
+        level = float(np.median(track.observed[known])) if learned else usual
+        highest = max(track.raw[known].max(), 1e-3 * level) if learned else np.inf
         ranges = np.zeros((3, track.traits.shape[1]))
         for place, values in enumerate(track.traits[known].T):
             if model == "log" and np.isfinite(values).any():

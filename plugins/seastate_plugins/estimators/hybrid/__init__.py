@@ -99,7 +99,7 @@ def _rows(outlook: Outlook, forecaster: Forecaster) -> dict[str, Array]:
             for name, share in _QUANTILES.items()
         },
         "observed": observed,
-        "score": np.where(off, np.nan, scores.crps(ordered, observed)),
+        "score": np.where(off | outlook.foreknown[own], np.nan, scores.crps(ordered, observed)),
         "flag": flags(doubts | {"other_heading": off}),
     }
 

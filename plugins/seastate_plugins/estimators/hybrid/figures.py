@@ -26,6 +26,8 @@ from seastate_core.figures import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_LEAD = "hours ahead, up to the next point"
+
 
 def figures(result: xr.Dataset, context: Context) -> Iterator[Chart]:
     newest, replay = newest_issue(result), "horizon" in result.dims
@@ -65,9 +67,7 @@ def _forecast(newest: xr.Dataset, limits: list[float | None], figure: Figure) ->
 
 def _errors(result: xr.Dataset, figure: Figure) -> None:
     lead = result["horizon"].values
-    for at, axes in enumerate(
-        panels(figure, response_titles(result), 1.4, xlabel="lead, from (h)")
-    ):
+    for at, axes in enumerate(panels(figure, response_titles(result), 1.4, xlabel=_LEAD)):
         raw, ours = (result[name].values[:, at] for name in ("crps_raw", "crps"))
         axes.plot(lead, ours, "o-", markersize=4, label="corrected")
         axes.plot(lead, raw, "s:", markersize=4, color=Colour.GREY, label="uncorrected forecast")
@@ -76,7 +76,7 @@ def _errors(result: xr.Dataset, figure: Figure) -> None:
 
 
 def _coverage(result: xr.Dataset, figure: Figure) -> None:
-    (axes,) = panels(figure, ["Within the 90 % interval (%)"], 1.4, xlabel="lead, from (h)")
+    (axes,) = panels(figure, ["Within the 90 % interval (%)"], 1.4, xlabel=_LEAD)
     shares = 100 * result["coverage"]
     axes.axhline(90, color=Colour.INK, linewidth=0.8, linestyle="--")
     for at, title in enumerate(response_titles(result.drop_vars("unit"))):

@@ -73,7 +73,6 @@ def _read(path: Path) -> dict[str, Array]:
     if len(lines) < 2:
         raise InputError(f"{path} holds no alpha factors. {_LAYOUT}")
     separator = next((mark for mark in ";\t,|" if mark in lines[0][1]), " ")
-    # A lone column has no separator, and may have decimal commas.
     try:
         header, *rows = (
             [
@@ -88,14 +87,14 @@ def _read(path: Path) -> dict[str, Array]:
     values = np.full((len(rows), len(header)), np.nan)
     for place, ((number, line), row) in enumerate(zip(lines[1:], rows, strict=True)):
         if len(row) == len(header):
-            values[place] = [_number(cell) for cell in row]
+            values[place] = [_number(re.sub(r"^(<=|≤) *", "", row[0])), *map(_number, row[1:])]
         if not (values[place] >= 0).all():
             raise InputError(
                 f"{path}, line {number}: {line[:60]!r} is not {len(header)} numbers of 0 or more, one "
                 f"for each column. {_LAYOUT}"
             )
 
-    names, heights = [_name(cell) for cell in header], np.array([_number(c) for c in header[1:]])
+    names, heights = [_name(cell) for cell in header], np.array([_height(c) for c in header[1:]])
     numbers = np.array([number for number, _ in lines[1:]])
     if names[0] in ("duration", "lead") and len(heights) and (heights >= 0).all():
         numbers = np.repeat(numbers, len(heights))
@@ -125,6 +124,11 @@ def _name(cell: str) -> str:
         if name and "".join(words[cut:]) in _UNITS[name]:
             return name
     return ""
+
+
+def _height(cell: str) -> float:
+    """A column's Hs, from a head such as ``2`` or ``Hs = 2 m``."""
+    return _number(re.sub(r"^(hs)?[ _]*(>=|≥|=)? *| *m$", "", cell.lower()))
 
 
 def _number(cell: str) -> float:

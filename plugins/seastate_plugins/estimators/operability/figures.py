@@ -45,10 +45,11 @@ def figures(result: xr.Dataset, context: Context) -> Iterator[Chart]:
         if "issued" in starts
         else ""
     )
+    turned = " Each is for the best heading at that start." * ("candidate" in starts.dims)
     exact = " What is taken as exact has no allowance for error, beyond any alpha factors."
     yield Chart(
         "When can the work start?",
-        f"Go means that {rule}. Motions are double amplitudes, from crest to trough.{issued}"
+        f"Go means that {rule}. Motions are double amplitudes, from crest to trough.{turned}{issued}"
         + exact * (not result["calibrated"].all()),
         partial(_go_or_no_go, starts, drawn),
     )
@@ -56,7 +57,7 @@ def figures(result: xr.Dataset, context: Context) -> Iterator[Chart]:
         yield Chart(
             "Which heading?",
             "The probability that every limit holds, for each start time and each heading that was "
-            "tried. The figure above is for the best heading at each start.",
+            "tried.",
             partial(_by_heading, starts),
         )
     if result.sizes.get("month"):
@@ -97,7 +98,10 @@ def _go_or_no_go(starts: xr.Dataset, drawn: bool, figure: Figure) -> None:
         axes.axhspan(100 * starts.attrs["confidence"], 100, color=Colour.GREEN, alpha=0.25, lw=0)
         axes.set(ylim=(-3, 103), yticks=[0, 50, 100])
     for axes, limit in zip(stack, limits, strict=True):
-        fan(axes, limit)
+        shown = limit[["raw", "p05", "p50", "p95", "observed"]]
+        if "candidate" in starts.dims and limit["statistic"] != "hs":
+            shown = shown.where(starts["heading"].notnull())  # no heading was chosen there
+        fan(axes, shown)
         limit_line(axes, float(limit["limit_value"]))
         if (limit["allowed"] < limit["limit_value"]).any():
             style = {"color": Colour.RED, "linewidth": 1.2, "marker": ""}
@@ -115,22 +119,28 @@ def _strip(axes: Axes, starts: xr.Dataset) -> None:
     first, last = runs(starts["workable"].values.astype(bool))
     outline = 1.0 if len(first) <= _FEW else 0.0
     spans(axes, time[first], time[last], color=Colour.GREEN, linewidth=outline, label="go")
-    first, last = runs(starts["probability"].isnull().values)
-    spans(axes, time[first], time[last], color=Colour.PALE, linewidth=0, label="not judged")
+    if starts["probability"].isnull().any():
+        spans(
+            axes, time[:1], time[-1:], color=Colour.PALE, linewidth=0, label="not judged", zorder=0
+        )
 
 
 def _by_heading(starts: xr.Dataset, figure: Figure) -> None:
+    from matplotlib.colors import LinearSegmentedColormap
+
     starts = starts.sortby("candidate")
     time, headings = starts["time"].values, starts["candidate"].values
     height = float(np.clip(0.2 * len(headings), 0.9, 2.4))
     (axes,) = timeline(figure, ["Heading"], time, heights=[height])
     axes.grid(False)
     rows, chance = np.arange(len(headings)), 100 * starts["probability_by_heading"].values.T
-    mesh = axes.pcolormesh(time, rows, chance, cmap="Greens", vmin=-10, vmax=100, rasterized=True)
+    shades = LinearSegmentedColormap.from_list("", ["#fdf3e9", "#a9d6c3", "#00805d"])
+    mesh = axes.pcolormesh(time, rows, chance, cmap=shades, vmin=0, vmax=100, rasterized=True)
+    for row in rows[1:]:
+        axes.axhline(row - 0.5, color="white", linewidth=0.8)
     every = -(-len(rows) // 12)
     axes.set_yticks(rows[::every], [f"{heading:03.0f}°" for heading in headings[::every]])
-    bar = figure.colorbar(mesh, label="probability (%)", aspect=12, pad=0.02, ticks=[0, 50, 100])
-    bar.ax.set_ylim(0, 100)
+    figure.colorbar(mesh, label="probability (%)", aspect=12, pad=0.02, ticks=[0, 50, 100])
 
 
 def _by_month(result: xr.Dataset, figure: Figure) -> None:
@@ -159,4 +169,4 @@ def _reliability(result: xr.Dataset, figure: Figure) -> None:
         seen["bin_starts"].values, zip(stated, worked, strict=True), strict=True
     ):
         axes.annotate(f"{count}", place, (0, 6), textcoords="offset points", ha="center", size=8.5)
-    axes.set(xlim=(-6, 106), ylim=(-4, 112))
+    axes.set(xlim=(-6, 106), ylim=(-4, 112), box_aspect=0.75, anchor="W")
