@@ -1,40 +1,21 @@
 """Pairing wave records with windows of motion, by the time that they share."""
 
-from typing import Literal
-
 import numpy as np
 import xarray as xr
-from pydantic import Field
 
 from seastate_core._private.context import Context
 from seastate_core._private.errors import InputError
-from seastate_core._private.options import Duration, Options
 from seastate_core.conventions import Array
 from seastate_core.waves import spectrum
 from seastate_core.windows import SECOND
 
-__all__ = ["PairingOptions", "paired_spectrum"]
+__all__ = ["paired_spectrum"]
 
 LONGEST_RECORD = 3 * 3600.0  # s for which a sea state is commonly taken to be steady
 _TO_START = {"start": 0.0, "centre": -0.5, "end": -1.0}  # in lengths of a record
 
 
-class PairingOptions(Options):
-    """The keys of any plugin that pairs waves with motion. Subclass this."""
-
-    stamp: Literal["start", "centre", "end"] = Field(
-        "centre", description="Whether a wave record's time is its start, its centre or its end."
-    )
-    duration: Duration | None = Field(
-        None,
-        description="How long a wave record lasts. Default: the usual time between records, "
-        "up to 3h.",
-    )
-
-
-def paired_spectrum(
-    waves: xr.Dataset, centres: Array, options: PairingOptions, context: Context
-) -> xr.DataArray:
+def paired_spectrum(waves: xr.Dataset, centres: Array, context: Context) -> xr.DataArray:
     """``efth``, as ``waves.spectrum`` gives it, in the job's windows that have these centres.
 
     A window gets the mean of the records that overlap it, weighed by the time in common. It is NaN
@@ -49,14 +30,13 @@ def paired_spectrum(
     else:
         stamps, middles = (time - time[0]) / SECOND, (centres - time[0]) / SECOND
         usual = float(np.median(np.diff(stamps))) if len(time) > 1 else window
-        length = (
-            options.duration.total_seconds() if options.duration else min(usual, LONGEST_RECORD)
-        )
+        length = float(waves.attrs.get("duration", min(usual, LONGEST_RECORD)))
+        stamp = waves.attrs.get("stamp", "centre")
         context.note(
             f"Each wave record is taken to last {length / 60:.3g} min, with its time at the "
-            f"{options.stamp}. See the keys {context.role}.stamp and {context.role}.duration."
+            f"{stamp}. See the keys waves.stamp and waves.duration."
         )
-        starts = stamps + _TO_START[options.stamp] * length
+        starts = stamps + _TO_START[stamp] * length
         windows, records, shared = _overlaps(starts, length, middles - window / 2, window)
         least = min(length, window) / 2
     if not len(records):

@@ -10,9 +10,9 @@ from seastate_core._private.context import Context
 from seastate_core._private.encounter import encounter_grid, to_encounter
 from seastate_core._private.errors import InputError
 from seastate_core._private.seas import Directional, Undirected, on_even_directions
-from seastate_core._private.weights import FineGrid, power_table
+from seastate_core._private.weights import FineGrid, response_tables
 from seastate_core.conventions import Array, encounter_frequency
-from seastate_core.rao import at_speed, covers, mirror
+from seastate_core.rao import at_speed, covers
 from seastate_core.responses import Response, response_table
 from seastate_core.results import flags
 from seastate_core.spectra import peak_frequency
@@ -21,6 +21,7 @@ from seastate_core.windows import UNDER_WAY
 __all__ = ["predict"]
 
 MOST_OUTSIDE = 0.02  # of a response's variance, or of the waves' in directions that the RAO lacks
+MOST_GUESSED = 0.5  # of the variance, from where a learned RAO had no data
 _BLOCK = 300_000  # values of wave spectra handled at once, to stay in the processor's cache
 
 
@@ -56,29 +57,23 @@ def predict(
 
     grid = FineGrid(efth["freq"].values, rao["freq"].values)
     moving = bool(modelled.any())
-    shown = (
-        slice(*np.flatnonzero(grid.inside)[[0, -1]] + [0, 1]) if grid.inside.any() else slice(0, 1)
-    )
+    inside = np.flatnonzero(grid.inside)
+    shown = slice(inside[0], inside[-1] + 1) if len(inside) else slice(0, 1)
     freq = encounter_grid() if moving else grid.freq[shown]
     spectrum = np.full((count, len(responses), len(freq)), np.nan)
-    m0, m2, beyond, worst = np.full((4, count, len(responses)), np.nan)
+    m0, m2, beyond, guessed, worst = np.full((5, count, len(responses)), np.nan)
     whole = np.isfinite(values.reshape(count, -1).sum(axis=1))
     known = whole & (np.isfinite(heading) | (not directional))
     uncovered = np.zeros(count, bool)
+    depth = float(rao.attrs.get("depth", context.job.depth or np.inf))
+    size = max(_BLOCK // max(values[0].size, len(beta) ** 2), 1)
 
     for one_speed in np.unique(modelled[known]):
-        steady = mirror(at_speed(rao, one_speed))
-        depth = float(rao.attrs.get("depth", context.job.depth or np.inf))
         met = np.abs(encounter_frequency(grid.freq[:, None], beta, one_speed, depth))
-        tables = [
-            np.array(power_table(steady, r, grid, beta)) * (2 * np.pi * met) ** (2 * r.derivative)
-            for r in responses
-        ]
-        power, outer = np.moveaxis(
-            np.array(tables), (1, 0), (0, 2)
-        )  # each over (fine freq, response, beta)
+        power, outer, unsupported = response_tables(
+            at_speed(rao, one_speed), responses, grid, beta, met
+        )
         rows = np.flatnonzero(known & (modelled == one_speed))
-        size = max(_BLOCK // max(values[0].size, len(beta) ** 2), 1)
         for block in np.array_split(rows, -(-len(rows) // size)):
             sea: Directional | Undirected
             if directional:
@@ -87,21 +82,18 @@ def predict(
             else:
                 sea = Undirected(values[block], spread[block], grid, beta, power)
                 worst[block] = beta[sea.worst]
-            within = sea.response(power)
-            m0[block] = within @ grid.widths
-            beyond[block] = sea.response(outer) @ grid.widths if outer.any() else 0.0
+            density = sea.response(power)
+            m0[block] = density @ grid.widths
+            for total, table in ((beyond, outer), (guessed, unsupported)):
+                total[block] = sea.response(table) @ grid.widths if table.any() else 0.0
             if moving:
                 m2[block] = sea.response(power * met[:, None] ** 2) @ grid.widths
                 edges = encounter_frequency(grid.edges[:, None], beta, one_speed, depth)
-                spectrum[block] = [
-                    to_encounter(each * power * grid.widths[:, None, None], edges, freq)
-                    for each in sea.each()
-                ]
+                cells = power * grid.widths[:, None, None]
+                spectrum[block] = [to_encounter(each * cells, edges, freq) for each in sea.each()]
             else:
-                m2[block], spectrum[block] = (
-                    within @ (grid.widths * grid.freq**2),
-                    within[..., shown],
-                )
+                m2[block] = density @ (grid.widths * grid.freq**2)
+                spectrum[block] = density[..., shown]
 
     if known.any() and uncovered[known].all():
         raise _too_few_headings(rao, "the waves come from other directions")
@@ -115,18 +107,20 @@ def predict(
         "no_heading": (whole & ~known)[:, None],
         "under_way": off_speed[:, None],
         "outside_rao": (outside > MOST_OUTSIDE) | uncovered[:, None],
+        "unsupported": guessed > MOST_GUESSED * m0,
     }
+    if raised["unsupported"].any():
+        context.warn(
+            "in {} rows, flagged unsupported, over half of the motion comes from periods or directions "
+            f"at which {rao.attrs.get('source', 'the RAO')} had no data to learn from. Learn it from "
+            "more varied seas and headings.",
+            raised["unsupported"].sum(),
+        )
     _warn(rao, responses, outside, uncovered, off_speed, context)
     dims = ("time", "response")
     result["flag"] = (dims, flags(raised))
-    result["outside"] = (
-        dims,
-        outside,
-        {
-            "units": "1",
-            "long_name": "share of variance that could lie beyond the RAO's frequencies",
-        },
-    )
+    meaning = "share of variance that could lie beyond the RAO's frequencies"
+    result["outside"] = (dims, outside, {"units": "1", "long_name": meaning})
     if not directional:
         result["beta"] = (dims, worst)
     about = {"long_name": "response spectrum, in the response's unit squared per Hz"}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seastate_core._private.errors import InputError
+from seastate_core._private.errors import InputError, JobError
 from seastate_core.conventions import Array
 
 __all__ = [
@@ -107,11 +107,16 @@ def to_table(dataset: xr.Dataset) -> pd.DataFrame:
     The ``columns`` attribute names the columns, apart by spaces. Without it, a result's table has
     every variable but its spectra.
     """
+    if away := [str(name) for name, values in dataset.items() if "point" in values.attrs]:
+        raise JobError(
+            f"{' and '.join(away)} could not be moved from the sensor to the origin, and a table cannot "
+            "say so. Write a .nc file, or leave out motion.point and give it when the table is used."
+        )
     dataset = real_valued(dataset)
     table = _frame(dataset, _columns(dataset))
     if "amplitude" in table:
-        for name in ("depth", "draught"):
-            if name in dataset.attrs:
+        for name in ("depth", "draught", "learned_from", "learned_until"):
+            if name in dataset.attrs and name not in table:
                 table[name] = dataset.attrs[name]
     return table
 

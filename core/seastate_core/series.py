@@ -101,7 +101,8 @@ def to_origin(
     """The motion of the RAO's origin, from that of a sensor at ``point``.
 
     A translation that cannot be moved, for want of a rotation, keeps the sensor's place in its
-    ``point`` attribute. Estimators then move the RAO to the sensor instead.
+    ``point`` attribute. Estimators then move the RAO to the sensor instead. One that is moved has
+    that place in ``moved_from``.
     """
     rotations = {name: motion[name].values for name in ("roll", "pitch", "yaw") if name in motion}
     if "yaw" not in rotations and "heading" in motion and {"surge", "sway"} & set(motion):
@@ -116,7 +117,7 @@ def to_origin(
             context.note(f"With no {' or '.join(missing)}, {dof} stays that of the sensor's place.")
         else:
             lever = sum(arm * rotations[name] for name, arm in arms.items())
-            motion[dof] = ("time", motion[dof].values - lever)
+            motion[dof] = ("time", motion[dof].values - lever, {"moved_from": list(point)})
             moved.append(dof)
     if moved:
         context.note(f"Moved from the sensor at {list(point)} to the origin: {', '.join(moved)}.")

@@ -18,6 +18,7 @@ import pluggy
 
 from seastate_core import Estimator, JobError, Output, RaoProvider, Source
 from seastate_core._private import hooks
+from seastate_core._private.descriptors import NAME
 from seastate_core._private.errors import did_you_mean
 
 KINDS = {
@@ -28,7 +29,6 @@ KINDS = {
     "estimator": "estimator",
     "output": "output",
 }
-NAME = r"[a-z][a-z0-9_-]+"  # two characters or more, so that C:\logs names no plugin
 _HOOKS: dict[str, tuple[type, str]] = {
     "seastate_sources": (Source, ""),
     "seastate_rao_providers": (RaoProvider, "rao"),

@@ -1,5 +1,7 @@
 """Plain descriptions of a dataset and of a plugin, for ``inspect`` and ``plugins``."""
 
+import json
+from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any, Literal, get_args, get_origin
 
@@ -135,3 +137,14 @@ def describe_plugin(entry: Entry) -> dict[str, Any]:
         "options": options,
         "shared_options": [option for option in shared if option["key"] not in own],
     }
+
+
+def option_help(option: Mapping[str, Any]) -> str:
+    words = [option["description"]]
+    if option["choices"]:
+        words.append(f"One of: {', '.join(map(str, option['choices']))}.")
+    if option["required"]:
+        words.append("Required.")
+    elif option["default"] not in (None, [], {}, ""):
+        words.append(f"Default: {json.dumps(option['default']).strip(chr(34))}.")
+    return " ".join(words).strip()

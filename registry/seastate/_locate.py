@@ -6,9 +6,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from seastate._catalogue import KINDS, NAME, Catalogue, Entry
+from seastate._catalogue import KINDS, Catalogue, Entry
 from seastate._keys import JobText
 from seastate_core import InputError, JobError, Location
+from seastate_core._private.descriptors import NAME
 from seastate_core._private.errors import did_you_mean
 
 READERS = ("motion", "waves", "rao", "result")

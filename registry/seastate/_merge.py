@@ -7,7 +7,9 @@ import numpy as np
 import xarray as xr
 
 from seastate_core import Context, InputError
+from seastate_core._private.layout import usual_step
 from seastate_core._private.validation import validate
+from seastate_core.conventions import DOFS
 from seastate_core.spectra import bin_edges, regrid_direction, regrid_frequency
 
 _FORMS = ("parameters alone", "spectra without directions", "directional spectra")
@@ -24,10 +26,37 @@ def merge(parts: Sequence[xr.Dataset], kind: str, context: Context) -> xr.Datase
         if len({"issued" in part.coords for part in parts}) > 1:
             raise InputError("only some of its files give a time of issue. Give them apart.")
     parts = sorted(parts, key=lambda part: part["time"].values[0])
+    if kind == "motion":
+        parts = _snapped(parts)
     joined = xr.concat(
         parts, "time", "all", "minimal", "override", join="exact", combine_attrs=_agreed
     )
     return validate(joined, kind, context)
+
+
+def _snapped(parts: list[xr.Dataset]) -> list[xr.Dataset]:
+    """Where parts overlap, a sample within half a step of another part's is given that one's time.
+
+    A logger stamps one sample a little differently in two files. Left so, its repeats would be kept,
+    and the samples of two sensors would be shuffled together instead of refused.
+    """
+    snapped: list[xr.Dataset] = []
+    for part in parts:
+        time = part["time"].values
+        for earlier in snapped:
+            other = earlier["time"].values
+            if (
+                other[-1] < time[0]
+                or len(other) < 2
+                or not {*DOFS, "elevation"} & {*part} & {*earlier}
+            ):
+                continue
+            after = np.clip(np.searchsorted(other, time), 1, len(other) - 1)
+            nearest = other[after - (time - other[after - 1] < other[after] - time)]
+            step = min(usual_step(other), usual_step(time))
+            time = np.where(2 * np.abs(nearest - time) <= step, nearest, time)
+        snapped.append(part.assign_coords(time=time))
+    return snapped
 
 
 def _results(parts: Sequence[xr.Dataset]) -> xr.Dataset:

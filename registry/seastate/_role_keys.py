@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from seastate_core import Context, InputError, JobError, Names, Options, Point
+from seastate_core import Context, Duration, InputError, JobError, Names, Options, Point
 from seastate_core._private.validation.rao import check_long_waves
 from seastate_core.conventions import DOFS
 from seastate_core.series import to_origin
@@ -50,10 +50,19 @@ class WaveKeys(Options):
     gamma: float | None = Field(
         None, ge=1, le=20, description="JONSWAP's peak enhancement. Default: DNV's rule."
     )
+    stamp: Literal["start", "centre", "end"] | None = Field(
+        None,
+        description="Which moment of a record its time marks, to pair it with motion. Default: centre.",
+    )
+    duration: Duration | None = Field(
+        None,
+        description="How long a record lasts. Default: the usual time between records, up to 3h.",
+    )
 
     def apply(self, waves: xr.Dataset, context: Context) -> xr.Dataset:
-        waves = waves.copy()
-        for name, value in self.model_dump(exclude_none=True).items():
+        timing = {"stamp": self.stamp, "duration": self.duration and self.duration.total_seconds()}
+        waves = waves.assign_attrs({name: value for name, value in timing.items() if value})
+        for name, value in self.model_dump(exclude_none=True, exclude=set(timing)).items():
             key, modelled = f"{context.role}.{name}", name in ("shape", "gamma")
             gaps = name not in waves or bool(np.isnan(waves[name].values).any())
             needless = "dir" in waves.dims if name in ("dm", "dspr") else "efth" in waves

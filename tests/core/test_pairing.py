@@ -7,7 +7,7 @@ import xarray as xr
 
 import seastate
 from seastate_core import InputError, Job
-from seastate_core.pairing import PairingOptions, paired_spectrum
+from seastate_core.pairing import paired_spectrum
 
 MIDNIGHT = np.datetime64("2025-01-01", "ns")
 
@@ -18,7 +18,12 @@ def at(minutes):
 
 def pair(waves, centres, **keys):
     context = SimpleNamespace(job=Job(window=timedelta(minutes=30)), role="rao", note=[].append)
-    return paired_spectrum(waves, at(centres), PairingOptions(**keys), context)
+    waves = (
+        seastate.read(waves, set={f"waves.{name}": value for name, value in keys.items()})
+        if keys
+        else waves
+    )
+    return paired_spectrum(waves, at(centres), context)
 
 
 def levels(stamps, centres, **keys):

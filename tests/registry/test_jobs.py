@@ -114,3 +114,14 @@ def test_a_pandas_table_is_an_input(work):
 def test_an_input_that_nothing_uses_warns(work):
     with pytest.warns(SeastateWarning, match="--rao is not used by measured"):
         seastate.run(motion="mru.csv", rao="buoy", estimator="measured")
+
+
+def test_one_sample_stamped_differently_in_two_files_counts_once_and_two_sensors_are_refused():
+    t = np.arange(100.0)
+    first = made.record(t[:60], heave=np.sin(t[:60]))
+    assert (
+        seastate.read([first, made.record(t[40:] + 0.004, heave=np.sin(t[40:]))]).sizes["time"]
+        == 100
+    )
+    with pytest.raises(seastate.InputError, match="several sensors"):
+        seastate.read([first, made.record(t[:60] + 0.4, heave=np.cos(t[:60]))])

@@ -8,10 +8,11 @@ flip that only mirrors the sea on a symmetric hull matches no better, so neither
 from itertools import combinations
 
 import numpy as np
+import xarray as xr
 
 from seastate_core._private.fit import FAINT, band_shares, pooled, pooling, trust
 from seastate_core._private.observations import Observations
-from seastate_core.conventions import DOFS, Array
+from seastate_core.conventions import DOFS, Array, lever_arms
 from seastate_core.models import cos2s
 
 Flip = tuple[str, ...]
@@ -22,7 +23,7 @@ _DIRECTIONS = np.arange(0.0, 360.0, 10.0)
 _HEARD = 0.02  # a band with a smaller share of the motion is passed over
 
 
-def misfits(observed: Observations) -> tuple[list[Flip], Array]:
+def misfits(observed: Observations, motion: xr.Dataset) -> tuple[list[Flip], Array]:
     """The flips of up to half of the motions, no flip first, and their misfits over (window, flip).
 
     A misfit is the root of the summed squares of the errors in the coherencies.
@@ -30,7 +31,11 @@ def misfits(observed: Observations) -> tuple[list[Flip], Array]:
     spectra, dofs = observed.spectra, observed.spectra.dofs
     named = sorted(dofs, key=DOFS.index)
     flips = [flip for count in range(len(dofs) // 2 + 1) for flip in combinations(named, count)]
-    signs = np.array([[-1 if dof in flip else 1 for dof in dofs] for flip in flips], np.float32)
+    signs = np.array([[-1 if dof in flip else 1 for dof in dofs] for flip in flips])
+    # A sign is wrong at the sensor, so a wrong rotation has also spoilt the move to the origin.
+    to_sensor = _to_sensor(dofs, motion)
+    mended = np.linalg.inv(to_sensor) @ (signs[..., None] * to_sensor)
+    mending = np.einsum("sik,sjl->klsij", mended, mended).reshape(len(dofs) ** 2, -1)
     first, second = np.triu_indices(len(dofs))
     bands = pooling(spectra.freq)
     size = np.sqrt(np.maximum(bands @ observed.mean_power, 1e-30))
@@ -38,31 +43,39 @@ def misfits(observed: Observations) -> tuple[list[Flip], Array]:
     trusted = bands @ trust(observed)
     trusted = trusted[:, first] * trusted[:, second]
 
-    def coherencies(matrix: Array, live: Array) -> Array:
-        """Over (band, ..., pair), as real numbers. A faint motion's are shrunk towards zero."""
+    def coherencies(matrix: Array, band: int, live: Array) -> Array:
+        """Over (..., pair), as real numbers. A faint motion's are shrunk towards zero."""
+        matrix = matrix / sizes[band]
         own = np.maximum(np.einsum("...ii->...i", matrix).real, 0.0) * live
         scale = live / np.sqrt(own + FAINT * own.sum(axis=-1, keepdims=True) / live.sum() + 1e-30)
         pairs = matrix[..., first, second] * scale[..., first] * scale[..., second]
-        return np.ascontiguousarray(pairs * trusted[:, None], np.complex64).view(np.float32)
+        return np.ascontiguousarray(pairs * trusted[band], np.complex64).view(np.float32)
 
     spreading = cos2s(observed.beta, _DIRECTIONS, _SPREADS[:, None]).reshape(-1, len(observed.beta))
     rao = np.swapaxes(observed.rao, 0, 1)
-    products = pooled(bands, rao[..., :, None] * rao[..., None, :].conj()) / sizes
-    seas = np.swapaxes(np.tensordot(spreading, products, 1), 0, 1)
+    products = pooled(bands, rao[..., :, None] * rao[..., None, :].conj())
+    seas = np.tensordot(spreading, products, 1)
     noise = observed.noise[:, None, :, None] * np.eye(len(dofs))
-    measured = np.swapaxes((pooled(bands, spectra.matrix) - noise) / sizes, 0, 1)
+    measured = pooled(bands, spectra.matrix) - noise
     shares = band_shares(observed, bands)
     shares *= shares > _HEARD
-    pair_signs = np.repeat(signs[:, first] * signs[:, second], 2, axis=1)
 
     squares = np.zeros((len(shares), len(flips)))
     for live in np.unique(spectra.live[spectra.live.sum(axis=1) > 1], axis=0):
         rows = np.flatnonzero((spectra.live == live).all(axis=1))
-        model, data = coherencies(seas, live), coherencies(measured[:, rows], live)
-        for band in np.flatnonzero(shares[rows].any(axis=0)):
-            heard = np.flatnonzero(shares[rows, band])
-            flipped = (data[band, heard, None] * pair_signs).reshape(-1, pair_signs.shape[1])
-            match = 2 * model[band] @ flipped.T - (model[band] ** 2).sum(axis=1, keepdims=True)
+        for band in np.flatnonzero(shares[rows].any(axis=0)).tolist():
+            heard = rows[shares[rows, band] > 0]
+            matrices = measured[heard, band].reshape(len(heard), -1) @ mending
+            flipped = coherencies(matrices.reshape(-1, len(dofs), len(dofs)), band, live)
+            model = coherencies(seas[:, band], band, live)
+            match = 2 * model @ flipped.T - (model**2).sum(axis=1, keepdims=True)
             least = (flipped**2).sum(axis=1) - match.max(axis=0)
-            squares[rows[heard]] += shares[rows[heard], band, None] * least.reshape(len(heard), -1)
+            squares[heard] += shares[heard, band, None] * least.reshape(len(heard), -1)
     return flips, np.sqrt(np.maximum(squares, 0) / np.maximum(shares.sum(axis=1), 1e-30)[:, None])
+
+
+def _to_sensor(dofs: tuple[str, ...], motion: xr.Dataset) -> Array:
+    """The matrix that gives back the logged motions from those that were moved to the origin."""
+    points = {dof: motion[dof].attrs.get("moved_from") for dof in dofs if dof in motion}
+    arms = [lever_arms(dof, points.get(dof) or (0, 0, 0)) for dof in dofs]
+    return np.array([[row.get(dof, 0.0) for dof in dofs] for row in arms])

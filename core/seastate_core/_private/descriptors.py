@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
+NAME = r"[a-z][a-z0-9_-]+"  # two characters or more, so that C:\logs names no plugin
+
 
 @dataclass(frozen=True, kw_only=True)
 class Plugin:

@@ -32,7 +32,7 @@ def check_signs(observed: Observations, context: Context) -> Array:
     used = observed.spectra.dofs
     if len(used) < 2 or not has_phase(observed.hull):
         return np.zeros(len(observed.spectra.time), bool)
-    verdict = _judge(observed)
+    verdict = _judge(observed, context.load("motion"))
     if (wider := _judge_all_motions(observed, bool(verdict.suspect.any()), context)) is not None:
         verdict = wider if wider.suspect.any() else verdict
     if not verdict.suspect.any():
@@ -67,9 +67,9 @@ def _judged(spectra: CrossSpectra) -> Array:
     return (spectra.live.sum(axis=1) > 1) & steady
 
 
-def _judge(observed: Observations) -> _Verdict:
+def _judge(observed: Observations, motion: xr.Dataset) -> _Verdict:
     spectra = observed.spectra
-    flips, misfit = misfits(observed)
+    flips, misfit = misfits(observed, motion)
     motions = spectra.live.sum(axis=1)
     logged, best = misfit[:, 0], misfit.min(axis=1)
     margin = np.maximum(_CHANCE / np.sqrt(np.maximum(spectra.averages, 1)), _LEAST_GAIN)
@@ -95,7 +95,7 @@ def _judge_all_motions(observed: Observations, doubted: bool, context: Context) 
 
     def judge(record: xr.Dataset) -> _Verdict:
         aside = cast(Context, _Aside(context.job, {"motion": record, "rao": observed.hull}))
-        return _judge(observe(aside, [*spectra.dofs, *others], directions=36))
+        return _judge(observe(aside, [*spectra.dofs, *others], directions=36), record)
 
     try:
         if not doubted and len(judged) > (count := 2 + len(judged) // _SAMPLED):

@@ -4,13 +4,14 @@ An RAO sampled on the wave grid misses its resonances. So the wave energy is spr
 resolves the RAO, and that spreading is folded into weights once for each wave grid.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 import xarray as xr
 
 from seastate_core.conventions import DOFS, Array, angle_between
-from seastate_core.rao import at_point, interpolate, long_wave_limit, rao_dataset
+from seastate_core.rao import at_point, interpolate, long_wave_limit, mirror, rao_dataset
 from seastate_core.responses import Response
 from seastate_core.spectra import bin_edges, bin_widths
 
@@ -80,6 +81,34 @@ def cubic_kernel(offset: Array) -> Array:
     """Cubic convolution, over distance in bins. It keeps energy, mean direction and spread."""
     x = np.minimum(np.abs(offset), 2.0)
     return np.where(x < 1, (1.5 * x - 2.5) * x * x + 1, ((2.5 - 0.5 * x) * x - 4) * x + 2)
+
+
+def response_tables(
+    rao: xr.Dataset, responses: Sequence[Response], grid: FineGrid, beta: Array, met: Array
+) -> Array:
+    """Three tables of |H|² over (fine freq, response, beta), for encounter frequencies ``met``.
+
+    They are the RAO's own, what it could be beyond its range, and the part of the first for which
+    a learned RAO had no data.
+    """
+    whole, tables = mirror(rao), []
+    for response in responses:
+        power, beyond = power_table(whole, response, grid, beta)
+        guessed = power * _unsupported(rao, response, grid.freq, beta)
+        tables.append(
+            np.array([power, beyond, guessed]) * (2 * np.pi * met) ** (2 * response.derivative)
+        )
+    return np.stack(tables, axis=2)
+
+
+def _unsupported(rao: xr.Dataset, response: Response, freq: Array, beta: Array) -> Array:
+    if "supported" not in rao:
+        return np.zeros(())
+    given = rao["beta"].values
+    folded = np.minimum(beta, 360 - beta) if given.max() <= 180 else beta
+    nearest = np.abs(angle_between(folded[:, None], given)).argmin(axis=1)
+    support = rao["supported"].sel(dof=response.dof).sel(freq=freq, method="nearest")
+    return support.values[:, nearest] == 0
 
 
 def power_table(

@@ -1,6 +1,7 @@
 """The ``seastate`` command. Each command imports what it needs, so that help is quick."""
 
 import os
+import signal
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +9,7 @@ from typing import Annotated
 import typer
 
 import seastate
+from seastate.cli.watch import watch
 from seastate_core import SeastateError
 
 app = typer.Typer(
@@ -111,6 +113,9 @@ def run(
     display.results(results, as_json)
 
 
+app.command()(watch)
+
+
 @app.command()
 def inspect(source: Src, sets: Sets = None, as_json: Json = False, plugin: Plugins = None) -> None:
     """Show what a source is, what it holds, and what was assumed or skipped.
@@ -173,11 +178,38 @@ def plugins(
     display.plugins(Catalogue(plugin or [], display.Terminal().warn), name, as_json)
 
 
+@app.command()
+def new_plugin(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="Its name, and its new folder's.")],
+    kind: Annotated[
+        str, typer.Option("--kind", metavar="KIND", help="source, rao, estimator or output.")
+    ],
+) -> None:
+    """Write a working plugin package, with its test, to make your own from.
+
+    \b
+      seastate new-plugin my-mru --kind source
+    """
+    from seastate import _scaffold
+    from seastate._catalogue import Catalogue
+    from seastate.cli.terminal import Terminal
+
+    folder, commands = _scaffold.new_plugin(name, kind, Catalogue([], Terminal().warn))
+    print(f"Wrote {folder}. To install, test and try it:\n")
+    print("\n".join(f"  {line}" for line in [f"cd {folder}", *commands.splitlines()]))
+
+
+def _terminate(number: int, frame: object) -> None:
+    """Unwind as for Ctrl-C, so that nothing half written is left."""
+    raise SystemExit(128 + number)
+
+
 def main() -> None:
     """A refusal is one message and its exit status. Only a bug shows a traceback."""
     # Before NumPy loads. Our matrices are small, and threads would only fight over them.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    signal.signal(signal.SIGTERM, _terminate)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # ° and γ, on a console that lacks them
             stream.reconfigure(errors="replace")

@@ -1,7 +1,6 @@
 """What the commands print: results on standard output, notes and warnings on standard error."""
 
 import json
-import re
 import sys
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,8 +12,9 @@ import pandas as pd
 import xarray as xr
 
 from seastate._catalogue import KINDS, Catalogue
-from seastate._describe import describe, describe_plugin
-from seastate._listener import Listener
+from seastate._describe import describe, describe_plugin, option_help
+from seastate.cli.terminal import Terminal as Terminal
+from seastate.cli.terminal import safe
 from seastate_core import JobError
 from seastate_core._private.errors import did_you_mean
 from seastate_core.results import further_tables, iso_times, real_valued, to_document, to_table
@@ -22,11 +22,6 @@ from seastate_core.results import further_tables, iso_times, real_valued, to_doc
 MOST_ROWS = 60
 MOST_NOTES = 20
 _SHORT_UNITS = {"degree": "deg", " s-1": "/s", " s-2": "/s²"}
-
-
-def _safe(text: object) -> str:
-    """Text from a file must not steer the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", str(text))
 
 
 def _unit(unit: str) -> str:
@@ -44,7 +39,7 @@ def _cell(value: Any) -> str:
             2 if size < 5e-5 else 4 if size < 0.01 else 3 if size < 1 else 2 if size < 100 else 1
         )
         return f"{value:.{decimals}f}"
-    return _safe(value)
+    return safe(value)
 
 
 def _table(heads: Sequence[Sequence[str]], rows: Sequence[Sequence[Any]], indent: str = "") -> None:
@@ -64,7 +59,7 @@ def _wrapped(lead: str, text: str) -> None:
     width = max(min(get_terminal_size((100, 24)).columns, 110), len(lead) + 30)
     print(
         textwrap.fill(
-            _safe(text),
+            safe(text),
             width,
             initial_indent=lead,
             subsequent_indent=" " * len(lead),
@@ -79,11 +74,6 @@ def _json(document: object) -> None:
     print(json.dumps(document, indent=1, allow_nan=False))
 
 
-class Terminal(Listener):
-    def show(self, warning: str) -> None:
-        print(f"warning: {_safe(warning)}", file=sys.stderr)
-
-
 def notes(datasets: Iterable[xr.Dataset]) -> None:
     every = list(
         dict.fromkeys(line for one in datasets for line in one.attrs["notes"].splitlines())
@@ -92,7 +82,7 @@ def notes(datasets: Iterable[xr.Dataset]) -> None:
         left_out = f"({len(every) - MOST_NOTES} more are in --json and in a netCDF result)"
         every[MOST_NOTES // 2 : -MOST_NOTES // 2] = [left_out]
     for note in every:
-        print(f"note: {_safe(note)}", file=sys.stderr)
+        print(f"note: {safe(note)}", file=sys.stderr)
 
 
 def results(by_name: Mapping[str, xr.Dataset], as_json: bool) -> None:
@@ -109,7 +99,7 @@ def results(by_name: Mapping[str, xr.Dataset], as_json: bool) -> None:
             print()
         _result_table(result, to_table(result))
         for title, table in further_tables(result).items():
-            print(f"\n{_safe(title)}")
+            print(f"\n{safe(title)}")
             _result_table(result, table)
 
 
@@ -142,7 +132,7 @@ def contents(source: str, by_role: Mapping[str, xr.Dataset], as_json: bool) -> N
     for index, about in enumerate(held):
         print(
             "\n" * bool(index)
-            + f"{_safe(source)}: {about.pop('role')}, read by {about.pop('plugin')}"
+            + f"{safe(source)}: {about.pop('role')}, read by {about.pop('plugin')}"
         )
         variables, said = about.pop("variables"), about.pop("notes")
         del about["warnings"]
@@ -185,14 +175,3 @@ def plugins(catalogue: Catalogue, name: str | None, as_json: bool) -> None:
             for entry in sorted(catalogue.of(kind), key=lambda entry: entry.plugin.name):
                 _wrapped(f"  {entry.plugin.name:<12} ", entry.plugin.summary)
         print("\n`seastate plugins NAME` shows one plugin's options.")
-
-
-def option_help(option: Mapping[str, Any]) -> str:
-    words = [option["description"]]
-    if option["choices"]:
-        words.append(f"One of: {', '.join(map(str, option['choices']))}.")
-    if option["required"]:
-        words.append("Required.")
-    elif option["default"] not in (None, [], {}, ""):
-        words.append(f"Default: {json.dumps(option['default']).strip(chr(34))}.")
-    return " ".join(words).strip()

@@ -156,7 +156,7 @@ def test_a_gap_in_the_waves_is_told_from_one_in_the_log():
 
 def test_the_stamp_of_a_wave_record_can_be_its_end():
     late = log()[1].assign_coords(time=log()[1]["time"] + 15 * MINUTE)
-    result = run(waves=late, points=CRANE, set={"estimator.stamp": "end"})
+    result = run(waves=late, points=CRANE, set={"waves.stamp": "end"})
     np.testing.assert_allclose(result["sda_predicted"], right()["sda_predicted"])
 
 
@@ -295,7 +295,7 @@ def test_what_cannot_be_compared_is_refused():
         run(waves=waves.assign_coords(time=waves["time"] + 9000 * MINUTE))
     with pytest.raises(InputError, match="only on later windows"):
         run("ratio", motion.isel(time=slice(3600)))
-    with pytest.raises(JobError, match="several sensors"):
+    with pytest.raises(InputError, match="several sensors"):
         second = sensor([0, 0, 0], seed=2)
         run(
             "ratio",

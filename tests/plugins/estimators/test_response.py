@@ -210,3 +210,11 @@ def test_a_forecast_keeps_every_issue():
 def test_a_response_that_cannot_be_given_is_explained(responses, error, words):
     with pytest.raises(error, match=words):
         seastate.run(waves=made.sea(hs=2, tp=9), rao=HULL, responses=responses)
+
+
+def test_a_direction_that_a_learned_rao_never_saw_is_flagged():
+    seen = xr.ones_like(HULL["rao"], int) * (HULL["beta"] > 120)
+    job = {"rao": HULL.assign(supported=seen), "heading": 0, "responses": "heave"}
+    assert seastate.run(waves=made.swell(10, 2, 340), **job)["flag"].item() == ""
+    with pytest.warns(SeastateWarning, match="no data to learn from"):
+        assert seastate.run(waves=made.swell(10, 2, 270), **job)["flag"].item() == "unsupported"

@@ -144,7 +144,9 @@ def test_the_stamp_pairs_hs_and_tp_with_their_own_windows():
     waves = xr.Dataset({"hs": ("time", [3, 3, 3, 6, 3.0]), "tp": 10.0}, {"time": ends})
     keys = {"rao.method": "last", "waves.gamma": 3.3}
     right, wrong = (
-        amplitude(learn("ratio", motion, waves, set=keys | {"rao.stamp": stamp}), freq=FREQ).mean()
+        amplitude(
+            learn("ratio", motion, waves, set=keys | {"waves.stamp": stamp}), freq=FREQ
+        ).mean()
         for stamp in ("end", "start")
     )
     assert right == pytest.approx(1.0, rel=0.2)

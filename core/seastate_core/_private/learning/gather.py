@@ -129,18 +129,18 @@ def _waves(
     start, end = window_bounds(motion["time"].values, context.job)
     centres = start + (end - start) // 2
     if options.sea == "waves" or "elevation" not in motion:
-        return paired_spectrum(waves, centres, options, context)
+        return paired_spectrum(waves, centres, context)
 
     # A model sea, or one of another period, is more likely there to be predicted than learned from.
     headed = "heading" in motion or context.job.heading is not None
     if directions and headed and waves.attrs.get("plugin") != "spectrum":
         try:
-            if "dir" in paired_spectrum(waves, centres, options, context.variant(quiet=True)).dims:
+            if "dir" in paired_spectrum(waves, centres, context.variant(quiet=True)).dims:
                 context.note(
                     "It is learned from the waves, which have directions. For phases, learn from "
                     f"the logged elevation with --set {context.role}.sea=elevation."
                 )
-                return paired_spectrum(waves, centres, options, context)
+                return paired_spectrum(waves, centres, context)
         except InputError as error:
             context.note(f"The waves cannot be learned from: {error}")
     context.note(

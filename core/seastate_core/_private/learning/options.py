@@ -6,12 +6,11 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from seastate_core._private.errors import did_you_mean
-from seastate_core._private.options import Duration, Names
+from seastate_core._private.options import Duration, Names, Options
 from seastate_core.conventions import DOFS
-from seastate_core.pairing import PairingOptions
 
 
-class LearningOptions(PairingOptions):
+class LearningOptions(Options):
     """Subclass this for a provider that learns from the job's motion and waves."""
 
     dofs: Names | None = Field(

@@ -31,11 +31,6 @@ _COLUMNS = (
 def estimate(options: CompareOptions, context: Context) -> xr.Dataset:
     motion, others = sensors(context)
     raos = context.load_each("rao")
-    if others and any(map(is_learned_here, raos)):
-        raise JobError(
-            "an RAO cannot be learned from several sensors at once. Learn it from one with "
-            "--estimator rao --out FILE, and give that file as --rao."
-        )
     responses, at_origin = _responses(motion, raos, context)
     names = [response.name for response in responses]
     further = dict.fromkeys(part for one in responses for part, _ in parts(one, at_origin))

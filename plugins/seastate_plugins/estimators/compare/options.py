@@ -5,13 +5,12 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from seastate_core import Duration, Names
-from seastate_core.pairing import PairingOptions
+from seastate_core import Duration, Names, Options
 
 _SKIPPABLE = ("gap", "sparse", "turning", "under_way", "short", "low_signal")
 
 
-class CompareOptions(PairingOptions):
+class CompareOptions(Options):
     """The criteria's defaults are those of a study of Pioneering Spirit in shallow water, which
     took twice the error of its motion sensor: 2.5 cm and 0.01°."""
 

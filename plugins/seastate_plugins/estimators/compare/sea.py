@@ -77,7 +77,7 @@ def sea_in(
         efth = xr.DataArray(density, {"time": time, "freq": spectra.freq})
         return Sea(efth.sel(freq=slice(0.8 * LOWEST, None)), heading, speed, logged=True)
 
-    efth = paired_spectrum(_waves(context), time, options, context)
+    efth = paired_spectrum(_waves(context), time, context)
     if "dir" in efth.dims and np.isnan(heading).all():
         raise JobError(
             f"the waves have directions, and {motion.attrs['source']} has no heading. Give it with "

@@ -1,0 +1,1 @@
+"""The checks behind ``seastate_core.testing``."""
