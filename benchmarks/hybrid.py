@@ -56,6 +56,15 @@ def on_a_simulated_rig() -> None:
             figure(f"  {score.upper()} at the worst horizon", worst, "of the raw one's", most=most)
 
 
+def on_other_simulated_faults() -> None:
+    """Six days of test hold a single storm, so much depends on how wrong its forecast happens to be."""
+    print("The waves over 8 s wrong in other ways, with a table in place of the log:")
+    for seed in range(5):
+        result = seastate.run(**semisubmersible(real_data(), seed, every=12, log=False))
+        worst = [float((result[name] / result[f"{name}_raw"]).max()) for name in ("rmse", "crps")]
+        print(f"  seed {seed}, at the worst horizon: RMSE {worst[0]:.2f}, CRPS {worst[1]:.2f}")
+
+
 def speed() -> None:
     forecast, waves = hs_series(91, every=6, leads=np.arange(121))
     ours = cpu_seconds(lambda: seastate.run(forecast=forecast, waves=waves), 2)
@@ -70,4 +79,5 @@ def main() -> None:
     warnings.simplefilter("ignore", SeastateWarning)
     on_real_forecasts()
     on_a_simulated_rig()
+    on_other_simulated_faults()
     speed()

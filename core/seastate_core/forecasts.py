@@ -185,7 +185,7 @@ class Forecaster:
                 doubts.tell_of_fit(name, fit, self._until, self._shown, self._context)
 
         if self._fits:
-            residuals = np.array([fit.residuals(self._until) for fit in self._fits.values()])
+            residuals = np.array([fit.residuals for fit in self._fits.values()])
             self._dependence = Dependence(line, residuals.T, options.draws, options.seed)
 
     def _usual(self, place: int) -> float:

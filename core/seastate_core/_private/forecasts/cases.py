@@ -97,8 +97,7 @@ class Track:
 
     def known(self, until: np.datetime64) -> Array:
         """The rows whose error can be learned from at that time."""
-        observed = np.isfinite(self.raw + self.observed) & (self.line.time + self.delay <= until)
-        return observed & self.ahead
+        return np.isfinite(self.raw + self.observed) & (self.line.time + self.delay <= until)
 
     @cached_property
     def _latest(self) -> tuple[Array, Array]:
@@ -134,7 +133,7 @@ class Track:
         Forecasts are few and observations many, so each forecast is also corrected anew from each
         observation of its first hours.
         """
-        line, known = self.line, self.known(until)
+        line, known = self.line, self.known(until) & (self.ahead | (scale.model == "basic"))
         found = [(np.zeros(0, int), np.zeros(0), np.zeros((0, *TERMS)))]
         for forecast in np.unique(line.forecast[known]):
             rows = line.rows(forecast)

@@ -16,9 +16,9 @@ from seastate_core.conventions import Array
 COEFFICIENTS = ("b0", "b_period", "b_earlier", "b_later", "b1", "phi1", "phi2", "sigma")
 LINE = 5  # the first so many coefficients are b
 TERMS = (3, LINE + 1)
-CHAINS = 8
-WARM_UP = 100  # sweeps
-KEPT = 250  # sweeps of each chain
+CHAINS = 16
+WARM_UP = 60  # sweeps
+KEPT = 125  # sweeps of each chain
 _B_MEAN = np.eye(LINE)[-1]
 
 

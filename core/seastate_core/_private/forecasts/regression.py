@@ -22,6 +22,7 @@ from seastate_core.conventions import Array
 EDGES = np.array([0, 1, 2, 3, 6, 12, 24, 48, 72, 96, 120, 168, 240, 384], float)
 ENOUGH_DAYS = 7  # with observations: a few weather systems
 UNTRIED_ERROR = 0.35  # relative: more than the 0.30 of five-day Hs forecasts at the buoy M6
+_SPREAD_DAYS = 20  # of history, at which half of a trend in the residuals' size is believed
 _DAY = 24.0  # h
 _MEANINGS = {
     "b0": "bias",
@@ -91,6 +92,30 @@ class Regression:
         self._posterior = self._posterior[..., random.permutation(self._posterior.shape[-1])]
         b = np.moveaxis(self._posterior[:LINE], 0, -1)
         self._blind = squares(products, b, 0 * b[..., :2]) / np.maximum(self.count, 1)[:, None]
+        self._widening, self._range = np.zeros(3), np.zeros((2, 3))
+        self.residuals = self._residuals(until)
+        """For each row that was learned from, its error in standard deviations. Others are NaN."""
+        if model == "log" and self.ready.any():
+            self._fit_widening()
+
+    def _unrest(self, rows: Array, raw: Array) -> Array:
+        """Terms for the spread: 1, the forecast's size, and how fast it changes."""
+        change = np.hypot(*self.scale.p(self.track.traits[rows])[:, 1:].T)
+        return np.column_stack([np.ones(len(rows)), self.scale.x(raw), change])
+
+    def _fit_widening(self) -> None:
+        """Let the spread follow the residuals' size, as far as the days of history bear out."""
+        rows = np.flatnonzero(np.isfinite(self.residuals))
+        terms, size = self._unrest(rows, self.track.raw[rows]), np.abs(self.residuals[rows])
+        self._range = np.quantile(terms, [0.01, 0.99], axis=0)
+        terms = terms.clip(*self._range)
+        slopes = np.linalg.lstsq(terms, size / max(size.mean(), 1e-30), rcond=1e-6)[0]
+        self._widening = slopes * self.days.max() / (self.days.max() + _SPREAD_DAYS)
+        factor = np.exp(terms @ self._widening)
+        # The usual size of a standardised error stays as the posterior has it.
+        ratio = np.sum((size / factor) ** 2) / max(np.sum(size**2), 1e-30)
+        self._widening[0] += np.log(max(ratio, 1e-30)) / 2
+        self.residuals[rows] /= np.exp(terms @ self._widening)
 
     def _prior_for(self, model: Model) -> Prior:
         # The days that the history lacks are made up with errors of UNTRIED_ERROR.
@@ -129,11 +154,11 @@ class Regression:
         variance = blend @ variance
         if self.ready.any():
             variance[self.untried(lead)] += self._prior.sigma**2
-        return centre, np.sqrt(variance) * self.scale.noise(raw)[:, None]
+        widening = np.exp(self._unrest(rows, raw).clip(*self._range) @ self._widening)
+        return centre, np.sqrt(variance) * (self.scale.noise(raw) * widening)[:, None]
 
-    def residuals(self, until: np.datetime64) -> Array:
-        """For each row known by ``until``, its error in standard deviations. Others are NaN."""
-        track, known = self.track, self.track.known(until)
+    def _residuals(self, until: np.datetime64) -> Array:
+        track, known = self.track, self.track.known(until) & self.track.ahead
         standard = np.full(len(known), np.nan)
         for forecast in np.unique(track.line.forecast[known]):
             rows = track.line.rows(forecast)
