@@ -27,6 +27,7 @@ _ABOUT = {
 class WhittleOptions(Options):
     dofs: Names | None = Field(
         None,
+        min_length=1,
         description="The motions to use. Default: all that both the log and the RAO have, "
         "but not a yaw that would have to be taken from the heading.",
     )
@@ -43,14 +44,12 @@ def _systems(parts: Array, heading: Array, directed: Array) -> dict[str, Array]:
 
 def estimate(options: WhittleOptions, context: Context) -> xr.Dataset:
     logged = [dof for dof in common_dofs(context) if dof in context.load("motion")]
-    from seastate_plugins.estimators.whittle.tune import T
-    if T("drop") and "sway" in logged: logged.remove("roll")
     observed = observe(context, options.dofs or logged, directions=len(BETA))
     spectra = observed.spectra
     count = len(spectra.time)
     foreseen = context.has("forecast")
     priors = forecast_priors(spectra.time, spectra.heading, context) if foreseen else [None] * count
-    solver = Solver(job_hull(spectra, context), spectra, observed.noise)
+    solver = Solver(job_hull(observed, context.load("motion")), spectra, observed.noise)
     directed = tells_direction(observed)
 
     parts = np.full((count, 2, len(FREQ), len(BETA)), np.nan)
@@ -99,19 +98,22 @@ def estimate(options: WhittleOptions, context: Context) -> xr.Dataset:
 def _report(dofs: Array, dead: Array, failed: Array, off_forecast: Array, context: Context) -> None:
     if dead.any():
         context.warn(
-            f"in {dead.any(axis=1).sum()} windows {' and '.join(dofs[dead.any(axis=0)])} in "
+            f"in {{}} windows {' and '.join(dofs[dead.any(axis=0)])} in "
             f"{context.load('motion').attrs['source']} shows only noise although the sea should "
-            "move it, and is left out. Check the sensor."
+            "move it, and is left out. Check the sensor.",
+            dead.any(axis=1).sum(),
         )
     if failed.any():
         context.warn(
-            f"the fit failed in {failed.sum()} windows, which have no numbers. Check the log's "
-            "units with `seastate inspect`, or try --estimator iterative."
+            "the fit failed in {} windows, which have no numbers. Check the log's "
+            "units with `seastate inspect`, or try --estimator iterative.",
+            failed.sum(),
         )
     if off_forecast.any():
         context.note(
-            f"In {off_forecast.sum()} windows the motion contradicts the forecast's periods or "
-            "directions, so only its Hs is used."
+            "In {} windows the motion contradicts the forecast's periods or "
+            "directions, so only its Hs is used.",
+            off_forecast.sum(),
         )
 
 
@@ -123,6 +125,7 @@ def seastate_estimators() -> Estimator:
         needs=("motion", "rao"),
         options=WhittleOptions,
         estimate=estimate,
+        windowed=True,
         answer=sea_state_answer,
         figures=sea_state_figures,
     )

@@ -8,7 +8,7 @@ from seastate_core.conventions import Array, relative_direction
 from seastate_core.models import cos2s, pierson_moskowitz
 from seastate_core.spectra import regrid_direction, wave_parameters
 from seastate_core.waves import DEFAULT_SPREAD, parameters, spectrum
-from seastate_plugins.estimators.whittle.hull import BETA, FREQ, WIDTHS, bells
+from seastate_plugins.estimators.whittle.hull import BETA, FREQ, WIDTHS, around, near
 from seastate_plugins.estimators.whittle.search import MOST_SYSTEMS
 from seastate_plugins.estimators.whittle.systems import (
     DIRECTION,
@@ -20,12 +20,11 @@ from seastate_plugins.estimators.whittle.systems import (
     Prior,
     spreading_power,
 )
-from seastate_plugins.estimators.whittle.tune import T
 
 FURTHEST = np.timedelta64(6, "h")  # between a window and a forecast that still speaks of its sea
 # How far a wave model is usually out: in the whole sea's ln Hs, and in each system's parameters.
-_HEIGHT_DOUBT = T("fh", 0.2)
-_SYSTEM_DOUBT = np.array([T("fs", 0.15), T("ft", 0.08), T("fg", 0.3), np.radians(20.0), T("fsp", 0.7)])
+_HEIGHT_DOUBT = 0.2
+_SYSTEM_DOUBT = np.array([0.15, 0.08, 0.3, np.radians(20.0), 0.7])
 _MINOR = 0.03  # of the energy: a peak with less is part of its neighbour
 _CALM = 0.02  # m
 
@@ -39,20 +38,23 @@ def forecast_priors(time: Array, heading: Array, context: Context) -> list[Prior
     order, valid = order[last], valid[last]
     nearest = np.searchsorted(valid[:-1] + np.diff(valid) // 2, time)
     # A model sea, or a lone record that carries no date, holds at any time.
-    timeless = len(valid) == 1 and (forecast.attrs["plugin"] == "spectrum" or not valid.astype(int)[0])
-    near = (np.abs(valid[nearest] - time) <= FURTHEST) | timeless
-    if not near.all():
+    timeless = len(valid) == 1 and (
+        forecast.attrs["plugin"] == "spectrum" or not valid.astype(int)[0]
+    )
+    covered = (np.abs(valid[nearest] - time) <= FURTHEST) | timeless
+    if not covered.all():
         context.warn(
-            f"{(~near).sum()} of {len(near)} windows are over {FURTHEST} from any time in "
+            f"{{}} windows are over {FURTHEST} from any time in "
             f"{forecast.attrs['source']}, so model spectra are their prior. Check both clocks, or "
-            "give a forecast that covers the motion."
+            "give a forecast that covers the motion.",
+            (~covered).sum(),
         )
     priors = {
-        at: _prior(forecast.isel(time=[order[at]]), context) for at in np.unique(nearest[near])
+        at: _prior(forecast.isel(time=[order[at]]), context) for at in np.unique(nearest[covered])
     }
     return [
         _from_the_bow(priors[at], bow) if within else None
-        for at, bow, within in zip(nearest, heading, near, strict=True)
+        for at, bow, within in zip(nearest, heading, covered, strict=True)
     ]
 
 
@@ -69,10 +71,9 @@ def _prior(record: xr.Dataset, context: Context) -> Prior:
     """With true directions. One record at a time, so that no other can alter its grid."""
     hs = float(parameters(record)["hs"][0])
     height = (np.log(max(hs, _CALM)), _HEIGHT_DOUBT)
-    periods = [name for name in ("tp", "tp_sea", "tp_swell") if name in record]
-    efth = None
-    if hs > _CALM and ("efth" in record or "tp" in record or any(f"hs{n[2:]}" in record for n in periods)):
-        efth = spectrum(record, context, "forecast")[0]
+    enough = ({"efth"}, {"tp"}, {"hs_sea", "tp_sea"}, {"hs_swell", "tp_swell"})
+    shaped = hs > _CALM and any(names <= set(record) for names in enough)
+    efth = spectrum(record, context, "forecast")[0] if shaped else None
     if efth is None or not efth.values.sum() > 0:
         context.note("Where the forecast gives Hs alone, the prior is a model spectrum of that Hs.")
         return Prior(height=height)
@@ -114,8 +115,7 @@ def _on_our_grid(efth: xr.DataArray) -> Array:
 
 def _partitions(sea: Array) -> Array:
     """The sea over (system, freq, dir): each cell goes with the peak that is uphill from it."""
-    around = np.exp((np.cos(np.radians(BETA[:, None] - BETA)) - 1) / np.radians(10.0) ** 2)
-    smooth = bells(np.log(FREQ), np.log(FREQ), 0.04) @ sea @ around
+    smooth = near(FREQ, FREQ, 0.04) @ sea @ around(10.0)
     row, column = np.indices(sea.shape).reshape(2, -1, 1)
     up, across = np.indices((3, 3)).reshape(2, -1) - 1
     cells = np.clip(row + up, 0, len(FREQ) - 1) * len(BETA) + (column + across) % len(BETA)

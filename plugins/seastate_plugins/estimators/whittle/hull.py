@@ -7,29 +7,31 @@ vectors is tr(A·B), and all the algebra stays real.
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 
-from seastate_core import Context
 from seastate_core.conventions import DOFS, Array
-from seastate_core.rao import at_point, at_speed, has_phase, interpolate, long_wave_limit, mirror
+from seastate_core.inversion import Observations
+from seastate_core.rao import at_point, has_phase, interpolate, long_wave_limit
 from seastate_core.spectra import bin_widths
-from seastate_core.welch import CrossSpectra
-from seastate_plugins.estimators.whittle.tune import T
 
 FREQ = np.geomspace(0.028, 1.0, 120)  # Hz: every sea is held here, whatever the RAO covers
 WIDTHS = bin_widths(FREQ)
 BETA = np.arange(0.0, 360.0, 5.0)
 LOWEST_BAND = 0.034  # Hz: clear of the high-pass filter
-BAND_WIDTH = T("bw", 0.06)  # as a share of the frequency, where that is more than one bin
+BAND_WIDTH = 0.06  # as a share of the frequency, where that is more than one bin
 # The standard deviation of a computed RAO's log gain: where the hull follows the water, and what
 # is added where it does not. Roll hangs on GM and on viscous damping, which are seldom known.
 _GAIN_DOUBT = {
-    "surge": (T("s0", 0.06), T("s1", 0.0)),
-    "sway": (T("s0", 0.06), T("s1", 0.0)),
-    "heave": (T("h0", 0.015), T("h1", 0.12)),
-    "roll": (0.1, T("r1", 0.4)),
-    "pitch": (T("p0", 0.05), T("p1", 0.12)),
-    "yaw": (T("y0",0.08), T("s1", 0.0)),
+    "surge": (0.04, 0.0),
+    "sway": (0.04, 0.0),
+    "heave": (0.015, 0.07),
+    "roll": (0.1, 0.4),
+    "pitch": (0.04, 0.09),
+    "yaw": (0.06, 0.0),
 }
+_PHASE_DOUBT, _MOST_PHASE_DOUBT = 0.05, 0.6  # radians: the least, and the most that is added
+_ROUGH_DECAY = 0.25  # ln(limit / RAO) at which a band counts for half, if the RAO is a formula's
+_FINE_STEP = 0.01  # in ln f
 
 
 def flat(matrices: Array) -> Array:
@@ -41,9 +43,15 @@ def hermitian(square: Array) -> Array:
     return (0.5 + 0.5j) * square + (0.5 - 0.5j) * np.swapaxes(square, -1, -2)
 
 
-def bells(at: Array, centres: Array, width: float) -> Array:
-    """Gaussian weights over (at, centres)."""
-    return np.exp(-(((at[:, None] - centres) / width) ** 2) / 2)
+def near(at: Array, centres: Array, width: float) -> Array:
+    """Over (at, centres): Gaussian weights, of this ``width`` in ln f."""
+    return np.exp(-((np.log(at[:, None] / centres) / width) ** 2) / 2)
+
+
+def around(width: float) -> Array:
+    """Over (beta, beta): what smooths over about ``width`` degrees."""
+    weights = np.exp((np.cos(np.radians(BETA[:, None] - BETA)) - 1) / np.radians(width) ** 2)
+    return weights / weights.sum(axis=1)
 
 
 @dataclass(frozen=True)
@@ -81,12 +89,12 @@ class Hull:
         )
 
 
-def job_hull(spectra: CrossSpectra, context: Context) -> Hull:
+def job_hull(observed: Observations, motion: xr.Dataset) -> Hull:
     """The job's RAO at the sensor, closely enough sampled to resolve a lightly damped resonance."""
-    motion, rao = context.load("motion"), mirror(at_speed(context.load("rao")))
-    points = {dof: motion[dof].attrs.get("point") for dof in spectra.dofs if dof in motion}
-    values = np.array([at_point(rao, dof, points.get(dof) or (0, 0, 0)) for dof in spectra.dofs])
-    fine = np.exp(np.arange(np.log(spectra.freq[-1]), np.log(FREQ[0]), -0.01)[::-1])
+    spectra, rao = observed.spectra, observed.hull
+    points = {dof: motion[dof].attrs.get("point", (0, 0, 0)) for dof in motion}
+    values = np.array([at_point(rao, dof, points.get(dof, (0, 0, 0))) for dof in spectra.dofs])
+    fine = np.exp(np.arange(np.log(spectra.freq[-1]), np.log(FREQ[0]), -_FINE_STEP)[::-1])
     values = interpolate(values, rao["freq"].values, rao["beta"].values, fine, BETA)
     rough = has_phase(rao) and _lacks_diffraction(rao["rao"].values)
     depth = float(rao.attrs.get("depth", np.inf))
@@ -111,34 +119,41 @@ def _hull(
     hann = (np.sinc(offset) + (np.sinc(offset - 1) + np.sinc(offset + 1)) / 2) ** 2 / 1.5
     window = pooling @ (hann * bin_widths(fine) / step) @ hats.T
 
-    def mean(weights: Array, values: Array) -> Array:
-        return np.tensordot(weights / weights.sum(axis=1, keepdims=True), values, 1)
-
-    power = np.abs(rao) ** 2
-    filled = mean(bells(np.log(nodes), np.log(fine), T("fillf", 0.08)), power)
-    around = np.exp((np.cos(np.radians(BETA[:, None] - BETA)) - 1) / np.radians(T("filld", 8)) ** 2)
-    filled = around / around.sum(axis=1) @ filled
-    products = mean(hats ** T("hp", 6), flat(rao[..., :, None] * rao[..., None, :].conj()))
-
-    limit = np.moveaxis(long_wave_limit(fine, BETA, depth)[[DOFS.index(d) for d in dofs]], 0, -1)
-    size = np.maximum(power.sum(axis=1), (np.abs(limit) ** 2).sum(axis=1))
-    departure = np.sqrt((np.abs(rao - limit) ** 2).sum(axis=1) / np.maximum(size, 1e-30))
+    filled = _mean(near(nodes, fine, 0.08), np.abs(rao) ** 2)
+    filled = around(8.0) @ filled
+    # The window has smoothed over the hats already, so each node takes the RAO of its own cell.
+    products = _mean(hats**6, flat(rao[..., :, None] * rao[..., None, :].conj()))
     centres = pooling @ bins
-    departure = mean(bells(np.log(centres), np.log(fine), 0.1), np.minimum(departure, 1.0))
-    least, added = np.array([_GAIN_DOUBT[dof] for dof in dofs]).T
+    limit = np.moveaxis(long_wave_limit(fine, BETA, depth)[[DOFS.index(d) for d in dofs]], 0, -1)
+    doubt, trust = _doubts(dofs, near(centres, fine, 0.11), rao, limit, rough)
     products = np.concatenate([products, filled], axis=2)
-    # A phase is in doubt where it turns, as at a resonance whose period may be wrong.
-    turning = np.abs(np.angle((rao[1:] * rao[:-1].conj()).sum(axis=1))) / np.log(fine[1] / fine[0])
-    turning = mean(bells(np.log(centres), np.log(fine[1:]), T("ts", 0.12)), turning)
-    phase = T("ph0", 0.05) + np.minimum(added * turning * T("ph1", 0.25), T("phm", 0.6))
-    doubt = np.stack([least + added * departure, phase], axis=1)
-    trust = np.ones(len(centres))
-    if rough:
-        decay = np.log(size / np.maximum(power.sum(axis=1), 1e-30)) / 2
-        decay = mean(bells(np.log(centres), np.log(fine), 0.1), np.minimum(decay, 2.0))
-        doubt += (T("rd", 0.2) * departure + T("rk", 0.6) * decay)[:, None] * np.array([[1.0], [T("rp", 0.3)]])
-        trust = 1 / (1 + (decay.min(axis=1) / T("rt", 0.25)) ** T("re", 2))
     return Hull(dofs, centres, pooling, window, products, doubt, trust)
+
+
+def _mean(weights: Array, values: Array) -> Array:
+    return np.tensordot(weights / weights.sum(axis=1, keepdims=True), values, 1)
+
+
+def _doubts(
+    dofs: tuple[str, ...], bands: Array, rao: Array, limit: Array, rough: bool
+) -> tuple[Array, Array]:
+    """A hull's ``doubt`` and ``trust``, from how far its RAO is from the long-wave ``limit``."""
+    power = np.maximum((np.abs(rao) ** 2).sum(axis=1), 1e-30)
+    size = np.maximum(power, (np.abs(limit) ** 2).sum(axis=1))
+    departure = _mean(bands, np.minimum(np.sqrt((np.abs(rao - limit) ** 2).sum(axis=1) / size), 1))
+    # A phase is in doubt where it turns, as at a resonance whose period may be wrong. It must stay
+    # well short of half a turn, or a sea from the other side would fit too.
+    turning = np.abs(np.angle((rao[1:] * rao[:-1].conj()).sum(axis=1))) / _FINE_STEP
+    least, added = np.array([_GAIN_DOUBT[dof] for dof in dofs]).T
+    phase = _PHASE_DOUBT + np.minimum(added * _mean(bands[:, 1:], turning) / 4, _MOST_PHASE_DOUBT)
+    amplitude = least + added * departure**2
+    if not rough:
+        return np.stack([amplitude, phase], axis=1), np.ones(len(bands))
+    # Without diffraction, an RAO that has fallen far below its limit is out by a like factor.
+    decay = _mean(bands, np.minimum(np.log(size / power) / 2, 2.0))
+    more = 0.2 * departure + 0.6 * decay
+    trust = 1 / (1 + (decay.min(axis=1) / _ROUGH_DECAY) ** 2)
+    return np.stack([amplitude + more, phase + 0.3 * more], axis=1), trust
 
 
 def _lacks_diffraction(values: Array) -> bool:

@@ -10,46 +10,63 @@ from dataclasses import dataclass
 import numpy as np
 
 from seastate_core.conventions import Array
-from seastate_plugins.estimators.whittle.hull import BETA, FREQ, Hull, bells, flat, hermitian
+from seastate_plugins.estimators.whittle.hull import BETA, FREQ, Hull, flat, hermitian, near
 from seastate_plugins.estimators.whittle.systems import Prior, densities, spreadings
-from seastate_plugins.estimators.whittle.tune import T
 
 # The share of each motion's power that is added to both P and C. It stops the fit from trusting a
 # coherence that no RAO is good enough to give, and unlike noise in C alone it biases nothing.
-_LOADING = {"roll": T("lr", 0.15)}
-_USUAL_LOADING = T("l", 0.03)
-_DYNAMIC_RANGE = T("dr", 1e-5)  # of a motion's spectrum, below which leakage and rounding rule
+_LOADING = {"roll": 0.15}
+_USUAL_LOADING = 0.03
+_SPARE_ROLL_LOADING = 1.0  # beside sway, which tells the same more surely
+_ALL_ROUND_LOADING = 0.08  # of the power in a sea from all round: an RAO is least sure in its nulls
+_DYNAMIC_RANGE = 1e-5  # of a motion's spectrum, below which leakage and rounding rule
 _HANN_BINS = 1.94  # how many neighbouring Hann bins are worth one independent one
-_MOST_AVERAGES = T("nu", 60)  # an RAO's error does not average out in a longer record
-_TAILS = T("rob", 2.0)  # times a band's number of values: the deviance at which its weight is halved
-_GAIN_TERMS = T("gt", 6)
-_GAIN_REACH = T("gr", 0.25)  # in ln f
-_DRIFT_SLOPE = T("ds", -4)
-_NOISE_DOUBT = (T("n0", 1.5), 3.0, T("n2", 1.5))  # of the logarithms of white noise, drift and RAO error
-_USUAL_ERROR = T("ue", 0.005)
+_MOST_AVERAGES = 60  # an RAO's error does not average out in a longer record
+_TAILS = 2.0  # times a band's number of values: the deviance at which its weight is halved
+_GAIN_TERMS = 6
+_GAIN_REACH = 0.25  # in ln f
+_DRIFT_SLOPE = -4  # of its spectrum: what integrating an acceleration twice makes of white noise
+_NOISE_DOUBT = (1.5, 3.0, 1.5)  # of the logarithms of white noise, drift and RAO error
+_USUAL_ERROR = 0.001  # the share of a motion's power that is unrelated to the other motions
 
 
 def _smooth_terms(at: Array, reach: float, count: int) -> Array:
     """The main curves of a unit Gaussian process in ln f, over (at, count)."""
-    kernel = 0.7 * bells(np.log(at), np.log(at), reach) + 0.3
+    kernel = 0.7 * near(at, at, reach) + 0.3
     variance, curves = np.linalg.eigh(kernel)
     return (curves * np.sqrt(np.maximum(variance, 0.0)))[:, -count:]
 
 
+def _loading_shares(dofs: tuple[str, ...]) -> Array:
+    spare = {"roll": _SPARE_ROLL_LOADING} if "sway" in dofs else {}
+    return np.array([(_LOADING | spare).get(dof, _USUAL_LOADING) for dof in dofs])
+
+
+def _gain_mixing(dofs: tuple[str, ...]) -> Array:
+    """Surge and sway share a sensor and a mooring, and so most of their error in amplitude."""
+    mixing = np.eye(2 * len(dofs))
+    if {"surge", "sway"} <= set(dofs):
+        pair = [dofs.index("surge"), dofs.index("sway")]
+        mixing[np.ix_(pair, pair)] = [[0.96, 0.28], [0.96, -0.28]]
+    return mixing
+
+
 def _bumps(spacing: float) -> Array:
     """Over (freq, bump): unit weights on these give a curve of unit variance."""
-    bumps = bells(np.log(FREQ), np.arange(np.log(0.045), np.log(0.55), spacing), 0.8 * spacing)
+    bumps = near(FREQ, np.exp(np.arange(np.log(0.045), np.log(0.55), spacing)), 0.8 * spacing)
     return bumps / np.sqrt((bumps**2).sum(axis=1).max())
 
 
 # z is a sum of bumps in frequency times harmonics in direction: narrow and broad ones for the
-# level, and broad ones for the first two harmonics.
-HARMONICS = np.array([BETA * 0 + 1, *(f(k * np.radians(BETA)) for k in (1, 2) for f in (np.cos, np.sin))])
+# level, narrow ones for the first harmonic, and broad ones for the second.
+HARMONICS = np.array(
+    [BETA * 0 + 1, *(f(k * np.radians(BETA)) for k in (1, 2) for f in (np.cos, np.sin))]
+)
 _SHAPES = [  # the harmonics, the bumps' spacing in ln f, and the usual size
-    ((0,), T("z0s", 0.09), T("z0", 0.25)),
-    ((0,), 0.5, T("z0b", 0.25)),
-    ((1, 2), T("z1s", 0.12), T("z1", 0.6)),
-    ((3, 4), T("z2s", 0.35), T("z2", 0.25)),
+    ((0,), 0.09, 0.33),
+    ((0,), 0.5, 0.18),
+    ((1, 2), 0.12, 0.9),
+    ((3, 4), 0.35, 0.25),
 ]
 _COLUMNS = [
     (size * bump, harmonic, group)
@@ -80,56 +97,60 @@ class State:
     weights: Array
     """The averages that each band counts for."""
     model: Array
+    """C over (band, n, n), before loading."""
     turn: Array
     """g·gᴴ over (band, n, n)."""
     waves: Array
     """Over (band, column, n² + n): what the sea adds to C, by system and harmonic."""
     signal: Array
     noise: Array
+    """Over (band, 3, n): white noise, drift and RAO error."""
 
 
 class Likelihood:
     def __init__(self, hull: Hull, matrix: Array, averages: float, white: Array) -> None:
         """``matrix`` is over (bin, n, n), and ``white`` each motion's noise level if known, or 0."""
-        self.hull, self.n = hull, len(hull.dofs)
+        self.hull, self.n, self.eye = hull, len(hull.dofs), np.eye(len(hull.dofs))
         measured = np.tensordot(hull.pooling, matrix, 1)
-        self.power = np.einsum("bii->bi", measured).real
-        near = bells(np.log(hull.centres), np.log(hull.centres), T("ls", 0.08))
-        self.smooth = near @ self.power / near.sum(axis=1, keepdims=True)
-        least = self.least = _DYNAMIC_RANGE * self.power.max(axis=0)
-        shares = np.array([_LOADING.get(dof, _USUAL_LOADING) for dof in hull.dofs])
-        felt = np.tensordot(hull.window, hull.products[..., -self.n :], 1) + 1e-30
-        waves = (np.maximum(self.smooth - white, 0) / felt.max(axis=1))
-        waves = np.sort(waves, axis=1)[:, self.n // 2, None]
-        astray = np.minimum(waves * felt.mean(axis=1), T("cap", 1e9) * self.smooth)
-        self.loading = shares * self.smooth + T("iso", 0.02) * astray + least
-        self.eye = np.eye(self.n)
-        self.measured = measured + self.loading[:, :, None] * self.eye
-        self._log_det = np.linalg.slogdet(self.measured)[1]
+        power = np.einsum("bii->bi", measured).real
         worth = averages * np.count_nonzero(hull.pooling, axis=1) / _HANN_BINS
         self.averages = hull.trust / (1 / worth + 1 / _MOST_AVERAGES)
-        chance = np.sqrt(near**2 @ (1 / worth)) / near.sum(axis=1)
-        level = worth @ self.power / worth.sum()
-        self.silent = (self.smooth < level * (1 + 5 * chance[:, None])).all(axis=0)
+
+        smoothing = near(hull.centres, hull.centres, 0.05)
+        smoothing /= smoothing.sum(axis=1, keepdims=True)
+        self.smooth = smoothing @ power
+        chance = np.sqrt(smoothing**2 @ (1 / worth))[:, None]
+        self.silent = (self.smooth < worth @ power / worth.sum() * (1 + 5 * chance)).all(axis=0)
         """Which motions are as flat as white noise."""
 
+        self.least = _DYNAMIC_RANGE * power.max(axis=0)
+        self.all_round = self._all_round(white)
+        self.loading = _loading_shares(hull.dofs) * self.smooth + self.least
+        self.loading += _ALL_ROUND_LOADING * self.all_round
+        self.measured = measured + self.loading[:, :, None] * self.eye
+        self._log_det = np.linalg.slogdet(self.measured)[1]
+
         lowest = self.smooth.min(axis=0)
-        white = np.maximum(np.where(white > 0, np.minimum(white, 1.5 * lowest), lowest / 3), least / 10)
-        drift = np.maximum(self.power[:2].mean(axis=0) - white, white / 10) / 2
+        white = np.where(white > 0, np.minimum(white, 1.5 * lowest), lowest / 3)
+        white = np.maximum(white, self.least / 10)
+        drift = np.maximum(power[:2].mean(axis=0) - white, white / 10) / 2
         self.usual_noise = np.log([white, drift, np.full(self.n, _USUAL_ERROR)]).ravel()
         self.noise_doubt = np.repeat(_NOISE_DOUBT, self.n)
-        self._floors = np.array([0 * hull.centres + 1, (hull.centres / hull.centres[0]) ** _DRIFT_SLOPE])
-        curves = _smooth_terms(hull.centres, _GAIN_REACH, _GAIN_TERMS)
-        self._curves, self.gain_count = curves, 2 * self.n * curves.shape[1]
-        mixing = np.eye(2 * self.n)
-        if {"surge", "sway"} <= set(hull.dofs):
-            pair = [hull.dofs.index("surge"), hull.dofs.index("sway")]
-            a = T("mix", 0.3)
-            mixing[np.ix_(pair, pair)] = np.array([[1, a], [1, -a]]) / np.hypot(1, a)
-        self._gains = hull.doubt.reshape(len(curves), -1, 1) * mixing
+        self._floors = (hull.centres / hull.centres[0]) ** np.array([[0], [_DRIFT_SLOPE]])
+
+        self._curves = _smooth_terms(hull.centres, _GAIN_REACH, _GAIN_TERMS)
+        self.gain_count = 2 * self.n * self._curves.shape[1]
+        self._gains = hull.doubt.reshape(len(power), -1, 1) * _gain_mixing(hull.dofs)
         """Over (band, log amplitudes then phases, curve)."""
         reach = hull.window / hull.window.sum(axis=1, keepdims=True)
         self._bumps = (reach @ BUMPS[: reach.shape[1]]).astype(np.float32)
+
+    def _all_round(self, white: Array) -> Array:
+        """Over (band, dof): the power if the least sea that gives the motions came from all round."""
+        felt = np.tensordot(self.hull.window, self.hull.products[..., -self.n :], 1) + 1e-30
+        needed = np.sort(np.maximum(self.smooth - white, 0) / felt.max(axis=1), axis=1)
+        # The motion that asks for most may be drifting.
+        return needed[:, -2 if self.n > 2 else -1, None] * felt.mean(axis=1)
 
     def _waves(self, systems: Array, prior: Prior, shape: Array) -> Array:
         products, window = self.hull.products, self.hull.window
@@ -197,7 +218,9 @@ class Likelihood:
 
         errors = np.exp(levels[2 * n :]) * np.einsum("bii->bi", state.turn).real
         square = state.waves[..., : n * n].reshape(bands, -1, n, n)
-        turned = state.turn.real[:, None] * square + state.turn.imag[:, None] * np.swapaxes(square, 2, 3)
+        turned = state.turn.real[:, None] * square + state.turn.imag[:, None] * np.swapaxes(
+            square, 2, 3
+        )
         waves = turned.reshape(bands, -1, n * n)
         waves[..., :: n + 1] += state.waves[..., n * n :] * errors[:, None]
         waves = np.swapaxes(waves @ whitener, 0, 1)
@@ -206,18 +229,26 @@ class Likelihood:
         signal, row, column = flat(state.signal), self.eye.repeat(n, axis=1), np.tile(self.eye, n)
         signal[:, :: n + 1] += state.noise[:, 2]
         swapped = flat(state.signal.conj())
-        gains = np.concatenate([signal[:, None] * (row + column), swapped[:, None] * (row - column)], axis=1)
-        gains = np.swapaxes(np.swapaxes(self._gains, 1, 2) @ gains @ whitener, 0, 1).astype(np.float32, order="C")
+        gains = np.concatenate(
+            [signal[:, None] * (row + column), swapped[:, None] * (row - column)], axis=1
+        )
+        gains = np.swapaxes(np.swapaxes(self._gains, 1, 2) @ gains @ whitener, 0, 1).astype(
+            np.float32, order="C"
+        )
 
         rows = np.empty((len(x), bands, n * n), np.float32)
         first, second = 5 * count, 5 * count + 3 * n
         third = second + self.gain_count
         rows[:first] = waves[:first]
-        rows[first:second] = np.moveaxis(state.noise[..., None] * diagonal[:, None], 0, 2).reshape(3 * n, bands, -1)
+        rows[first:second] = np.moveaxis(state.noise[..., None] * diagonal[:, None], 0, 2).reshape(
+            3 * n, bands, -1
+        )
         terms = self._curves.T[..., None].astype(np.float32)
         np.multiply(gains[:, None], terms, out=rows[second:third].reshape(2 * n, -1, bands, n * n))
         if len(shape):
-            harmonics = np.concatenate([waves[:first:5].sum(axis=0)[None], waves[first:]], dtype=np.float32)
+            harmonics = np.concatenate(
+                [waves[:first:5].sum(axis=0)[None], waves[first:]], dtype=np.float32
+            )
             np.multiply(harmonics[HARMONIC_OF], self._bumps.T[:, :, None], out=rows[third:])
         rows[:first:5] *= 2  # energy goes as Hs²
         return rows.reshape(len(x), -1), (state.residual * np.sqrt(state.weights)[:, None]).ravel()

@@ -7,14 +7,11 @@ import numpy as np
 from seastate_core.conventions import Array
 from seastate_plugins.estimators.whittle.likelihood import BUMPS, SHAPE_GROUP, Likelihood, State
 from seastate_plugins.estimators.whittle.systems import HIGHEST, LOWEST, Prior
-from seastate_plugins.estimators.whittle.tune import T
 
 # How far one step may go in a system's parameters, and in any other.
 _SYSTEM_STRIDE, _STRIDE = np.array([0.5, 0.12, 0.6, 0.3, 1.0]), 2.0
-_SHAPE_DOUBT = (T("z0", 0.25), T("z1", 0.35))  # of z's level, and of its harmonics
-_BELIEF = T("bel", 2.0)  # how many well-measured weights the usual doubt about a group of them is worth
-_MOST_DOUBT = T("md", 4.0)  # times the usual
-COUNT = [0]
+_BELIEF = 2.0  # how many well-measured weights the usual doubt about a group of them is worth
+_MOST_DOUBT = 4.0  # times the usual
 
 
 @dataclass(frozen=True)
@@ -53,7 +50,6 @@ def _offsets(likelihood: Likelihood, nuisance: Array) -> Array:
 
 
 def _at(likelihood: Likelihood, prior: Prior, x: Array, doubt: Array) -> Fit:
-    COUNT[0] += 1
     state, size = likelihood.state(x, prior), prior.mean.size
     terms, _ = prior.residuals(x[:size].reshape(-1, 5))
     scaled = _offsets(likelihood, x[size:]) / doubt
@@ -62,7 +58,10 @@ def _at(likelihood: Likelihood, prior: Prior, x: Array, doubt: Array) -> Fit:
 
 def _normal_equations(likelihood: Likelihood, fit: Fit) -> tuple[Array, Array]:
     jacobian, residual = likelihood.jacobian(fit.x, fit.prior, fit.state)
-    precision, downhill = (jacobian @ jacobian.T).astype(float), (jacobian @ residual.astype(np.float32)).astype(float)
+    precision, downhill = (
+        (jacobian @ jacobian.T).astype(float),
+        (jacobian @ residual.astype(np.float32)).astype(float),
+    )
     terms, rows = fit.prior.residuals(fit.systems)
     size = rows.shape[1]
     precision[:size, :size] += rows.T @ rows
@@ -115,13 +114,13 @@ def free_shape(likelihood: Likelihood, fit: Fit) -> Fit:
     motions = np.append(np.arange(n), np.full(n, n)).repeat(likelihood.gain_count // (2 * n))
     groups = np.append(motions, n + 1 + SHAPE_GROUP)
     fit = _at(likelihood, fit.prior, np.append(fit.x, np.zeros(BUMPS.shape[1])), usual)
-    for _ in range(T("rounds", 2)):
+    for _ in range(2):
         fit = improve(likelihood, fit, 2)
         variance = np.diag(np.linalg.inv(fit.precision))[-len(groups) :]
         measured = np.bincount(groups, 1 - variance / fit.doubt[noise:] ** 2)
         squares = np.bincount(groups, (fit.nuisance / usual)[noise:] ** 2)
         scale = np.minimum(np.sqrt((squares + _BELIEF) / (measured + _BELIEF)), _MOST_DOUBT)
-        scale[n] = 1
-        scale[:n] = np.maximum(scale[:n], T("mg", 1.0))
+        scale[n] = 1  # the phases, which could otherwise turn a motion right round
+        scale[:n] = np.maximum(scale[:n], 1.0)
         fit = _at(likelihood, fit.prior, fit.x, usual * np.append(np.ones(noise), scale[groups]))
-    return improve(likelihood, fit, T("fin", 5), 0.1)
+    return improve(likelihood, fit, 5, 0.1)

@@ -9,13 +9,24 @@ from seastate_plugins.estimators.whittle.hull import Hull, flat
 from seastate_plugins.estimators.whittle.likelihood import Likelihood
 from seastate_plugins.estimators.whittle.scoring import Fit, begin, improve
 from seastate_plugins.estimators.whittle.systems import (
-    DIRECTION, HS, SPREADING, STEEPEST, TP, USUAL, Prior, densities, spreading_power, spreadings,
+    DIRECTION,
+    HS,
+    SPREADING,
+    STEEPEST,
+    TP,
+    USUAL,
+    Prior,
+    densities,
+    spreading_power,
+    spreadings,
 )
-from seastate_plugins.estimators.whittle.tune import T
 
-MOST_SYSTEMS = T("ms", 3)
-PRICE = T("price", 5.0)  # of a further system, in log likelihood
-_RIVAL = T("riv", 8.0)  # how far behind the best a fit may be and still count
+MOST_SYSTEMS = 3
+PRICE = 5.0  # of a further system, in log likelihood
+_SURCHARGE = 0.08  # of the misfit, if more: a wrong RAO leaves much for false systems to gain
+_RIVAL = 8.0  # how far behind the best a fit may be and still count
+_LONG_CRESTED = spreading_power(4.5)
+_SHORTER = np.log([0.6, 0.6, 1.0, 1.0, 1.0])  # added to a system, it gives a lower, shorter one
 _PERIODS = np.geomspace(3.5, 21.0, 15)  # s
 _DIRECTIONS = np.radians(np.arange(0.0, 360.0, 15.0))
 _SPREADS = np.array([9.0, 26.0])  # degrees
@@ -25,7 +36,9 @@ class Catalogue:
     """Systems of 1 m from all round, with the cross-spectra that each gives."""
 
     def __init__(self, hull: Hull) -> None:
-        grid = np.meshgrid(0.0, np.log(_PERIODS), USUAL[2], _DIRECTIONS, spreading_power(_SPREADS), indexing="ij")
+        grid = np.meshgrid(
+            0.0, np.log(_PERIODS), USUAL[2], _DIRECTIONS, spreading_power(_SPREADS), indexing="ij"
+        )
         systems = np.stack(grid, axis=-1).reshape(len(_PERIODS), -1, 5)
         nodes, size = len(hull.products), len(hull.dofs) ** 2
         self._bands = hull.window[:, None] * densities(systems[:, 0], Prior())[:, 0, :nodes]
@@ -60,7 +73,9 @@ class Catalogue:
         return found
 
 
-def _matches(catalogue: Catalogue, spectra: Array, target: Array, size: Array) -> tuple[Array, Array]:
+def _matches(
+    catalogue: Catalogue, spectra: Array, target: Array, size: Array
+) -> tuple[Array, Array]:
     """By least squares, what each system gains and its Hs²."""
     along = spectra @ target.astype(np.float32)
     energy = np.clip(along / np.maximum(size, 1e-20), 0, catalogue.most)
@@ -70,10 +85,12 @@ def _matches(catalogue: Catalogue, spectra: Array, target: Array, size: Array) -
 def first_systems(likelihood: Likelihood, catalogue: Catalogue, count: int) -> list[Array]:
     """Single systems that resemble the data, weighed by the data's own size."""
     n = likelihood.n
-    scale = 1 / np.sqrt(likelihood.smooth + likelihood.loading)
+    scale = 1 / np.sqrt(likelihood.smooth + likelihood.all_round + likelihood.loading)
     whitener = likelihood.whitener(scale[:, :, None] * likelihood.eye + 0j, likelihood.averages)
     floor = likelihood.loading + np.exp(likelihood.usual_noise[:n])
-    target = (flat(likelihood.measured - floor[:, :, None] * likelihood.eye)[:, None] @ whitener).ravel()
+    target = (
+        flat(likelihood.measured - floor[:, :, None] * likelihood.eye)[:, None] @ whitener
+    ).ravel()
     spectra = catalogue.whitened(whitener)
     gain, energy = _matches(catalogue, spectra, target, np.einsum("sd,sd->s", spectra, spectra))
     return catalogue.best(gain, energy, count)
@@ -83,30 +100,42 @@ def further_systems(likelihood: Likelihood, catalogue: Catalogue, fit: Fit) -> l
     """Systems that would explain what the fit leaves, once its own systems have made room."""
     jacobian, residual = likelihood.jacobian(fit.x, fit.prior, fit.state)
     own = jacobian[: fit.systems.size + 3 * likelihood.n]
-    room = np.linalg.solve(np.linalg.cholesky(own @ own.T + T("room", 10) * np.eye(len(own))), own)
+    room = np.linalg.solve(np.linalg.cholesky(own @ own.T + 10 * np.eye(len(own))), own)
     spectra = catalogue.whitened(likelihood.whitener(fit.state.whitening, fit.state.weights))
     shared = spectra @ room.T.astype(np.float32)
     size = np.einsum("sd,sd->s", spectra, spectra) - np.einsum("sp,sp->s", shared, shared)
     gain, energy = _matches(catalogue, spectra, residual - room @ residual @ room, size)
-    return catalogue.best(gain, energy, T("n2s", 2)) if gain.max() > PRICE * T("gate", 0.4) else []
+    return catalogue.best(gain, energy, 2) if gain.max() > PRICE * 0.4 else []
 
 
 def best_of(likelihood: Likelihood, starts: list[Fit]) -> Fit:
     """A few steps from every start, and the rest of the way from the most promising."""
-    tried = [improve(likelihood, start, T("few", 3), 1.0) for start in starts] if len(starts) > 1 else starts
-    return improve(likelihood, min(tried, key=lambda fit: fit.cost), T("rest", 8), T("tol", 0.5))
+    tried = [improve(likelihood, start, 3, 1.0) for start in starts] if len(starts) > 1 else starts
+    return improve(likelihood, min(tried, key=lambda fit: fit.cost), 8, 0.5)
 
 
 def add_systems(likelihood: Likelihood, catalogue: Catalogue, fit: Fit) -> Fit:
     """The fit with as many further systems as earn their place."""
     while len(fit.systems) < MOST_SYSTEMS:
         prior = fit.prior.with_usual()
+        # Crests longer than any at sea are a basin's, whose other waves are likely to be the same.
+        main = fit.systems[fit.systems[:, SPREADING].argmax()]
+        if long_crested := main[SPREADING] > _LONG_CRESTED:
+            prior.mean[-1, SPREADING] = main[SPREADING]
         starts = []
         for system in further_systems(likelihood, catalogue, fit):
             if prior.sector is not None:
                 system[DIRECTION:] = prior.mean[-1, DIRECTION:]
+            elif long_crested:
+                system[SPREADING] = prior.mean[-1, SPREADING]
             starts.append(begin(likelihood, prior, np.vstack([fit.systems, system]), fit))
-        if not starts or (richer := best_of(likelihood, starts)).cost > fit.cost - PRICE:
+        if (
+            long_crested
+        ):  # the catalogue is too broad to find a second system in line with the first
+            starts.append(begin(likelihood, prior, np.vstack([fit.systems, main + _SHORTER]), fit))
+        if not starts or (richer := best_of(likelihood, starts)).cost > fit.cost - max(
+            PRICE, _SURCHARGE * fit.state.misfit
+        ):
             break
         fit = richer
     return fit
@@ -114,7 +143,9 @@ def add_systems(likelihood: Likelihood, catalogue: Catalogue, fit: Fit) -> Fit:
 
 def from_models(likelihood: Likelihood, catalogue: Catalogue, prior: Prior) -> Fit:
     prior = prior.with_usual()
-    starts = [begin(likelihood, prior, one[None]) for one in first_systems(likelihood, catalogue, T("n1", 3))]
+    starts = [
+        begin(likelihood, prior, one[None]) for one in first_systems(likelihood, catalogue, 3)
+    ]
     return add_systems(likelihood, catalogue, best_of(likelihood, starts))
 
 

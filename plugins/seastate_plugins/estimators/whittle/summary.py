@@ -7,14 +7,21 @@ import numpy as np
 from seastate_core.conventions import Array
 from seastate_core.spectra import wave_parameters
 from seastate_plugins.estimators.whittle.hull import BETA, FREQ, WIDTHS
-from seastate_plugins.estimators.whittle.likelihood import BUMPS, HARMONIC_OF, HARMONICS, Likelihood, reshaping
+from seastate_plugins.estimators.whittle.likelihood import (
+    BUMPS,
+    HARMONIC_OF,
+    HARMONICS,
+    Likelihood,
+    reshaping,
+)
 from seastate_plugins.estimators.whittle.scoring import Fit
 from seastate_plugins.estimators.whittle.systems import densities, spreadings
-from seastate_plugins.estimators.whittle.tune import T
 
 _DEVELOPED = 6.6  # s/∛m: Torsethaugen's Tp/∛Hs, above which waves are swell
 _ALIKE = (0.25, np.cos(np.radians(40.0)))  # in ln Tp and direction: parts of one system
-_TEMPER = T("temper", 2.0)  # divides the log likelihood of rivals, of which RAO error is a part
+_TEMPER = 2.0  # divides the log likelihood of rivals, of which RAO error is a part
+# The loading makes the posterior somewhat wider than the errors are, in simulated seas.
+_CALIBRATION = 0.9
 _NEGLIGIBLE = 0.02  # of the energy
 
 
@@ -41,7 +48,9 @@ def describe(likelihood: Likelihood, fit: Fit) -> Sea:
     moments = HARMONICS[:3].T
     slopes = np.zeros((len(fit.x), 3))
     by_freq = (density[:, [0, 1, 2, 0, 0]] * WIDTHS) @ factor * spreading[:, [0, 0, 0, 1, 2]]
-    slopes[: fit.systems.size] = (by_freq * np.array([2, 1, 1, 1, 1])[:, None]).reshape(-1, len(BETA)) @ moments
+    slopes[: fit.systems.size] = (by_freq * np.array([2, 1, 1, 1, 1])[:, None]).reshape(
+        -1, len(BETA)
+    ) @ moments
     slopes[-BUMPS.shape[1] :] = ((BUMPS.T * WIDTHS) @ sea * HARMONICS[HARMONIC_OF]) @ moments
     energy, along, across = WIDTHS @ sea @ moments
     turning = np.array([0.0, -across, along]) / max(along**2 + across**2, 1e-30)
@@ -51,7 +60,13 @@ def describe(likelihood: Likelihood, fit: Fit) -> Sea:
     systems *= len(BETA) / 360
     windy = _wind_sea(systems)
     parts = np.array([systems[windy].sum(axis=0), systems[~windy].sum(axis=0)])
-    return Sea(parts, parts.sum(axis=0), doubts[0], np.degrees(doubts[1]), _unseen(likelihood, fit, sea))
+    return Sea(
+        parts,
+        parts.sum(axis=0),
+        _CALIBRATION * doubts[0],
+        np.degrees(doubts[1]),
+        _unseen(likelihood, fit, sea),
+    )
 
 
 def _unseen(likelihood: Likelihood, fit: Fit, sea: Array) -> float:
@@ -60,7 +75,9 @@ def _unseen(likelihood: Likelihood, fit: Fit, sea: Array) -> float:
     nodes = len(hull.products)
     floor = fit.state.noise[:, :2].sum(axis=1) + likelihood.least
     floor = np.array([np.interp(FREQ[:nodes], hull.centres, each) for each in floor.T]).T
-    felt = (hull.products[..., n * n :] / floor[:, None]).max(axis=2) * sea[:nodes].sum(axis=1)[:, None]
+    felt = (hull.products[..., n * n :] / floor[:, None]).max(axis=2) * sea[:nodes].sum(axis=1)[
+        :, None
+    ]
     seen = felt**2 / (1 + felt**2) * (FREQ[:nodes, None] <= hull.centres[-1] * 1.03)
     return float(1 - WIDTHS[:nodes] @ (sea[:nodes] * seen).sum(axis=1) / (WIDTHS @ sea.sum(axis=1)))
 

@@ -9,17 +9,17 @@ import numpy as np
 
 from seastate_core.conventions import Array
 from seastate_plugins.estimators.whittle.hull import BETA, FREQ, WIDTHS
-from seastate_plugins.estimators.whittle.tune import T
 
 HS, TP, GAMMA, DIRECTION, SPREADING = range(5)
 LOWEST = np.array([np.log(0.005), np.log(2.0), np.log(0.6), -np.inf, np.log(0.3)])
-HIGHEST = np.array([np.log(30.0), np.log(28.0), np.log(15.0), np.inf, np.log(T("smax", 3000.0))])
+HIGHEST = np.array([np.log(30.0), np.log(28.0), np.log(15.0), np.inf, np.log(3000.0)])
 # Open-sea waves, loosely: Hs of 1.3 m, Tp of 8.5 s, γ of 2 and a spread of 22°.
-USUAL = np.array([np.log(T("hs", 1.3)), np.log(8.5), np.log(T("g", 2.0)), 0.0, np.log(T("s", 12.0))])
-USUAL_DOUBT = np.array([T("hsd", 1.2), 0.5, T("gd", 0.5), np.inf, T("sd", 1.2)])
-STEEPEST = T("st", 3.9)  # Tp/√Hs in s/√m, below which waves break more and more
+USUAL = np.array([np.log(1.3), np.log(8.5), np.log(2.0), 0.0, np.log(12.0)])
+USUAL_DOUBT = np.array([1.2, 0.5, 0.5, np.inf, 1.2])
+STEEPEST = 3.9  # Tp/√Hs in s/√m, below which waves break more and more
 _STEEPNESS_DOUBT = 0.1
-_SECTOR_DOUBT = (T("sec", 0.25), 0.5)  # in beta and ln s
+_TAILS = 1.0  # standard deviations, beyond which the prior on spreading flattens
+_SECTOR_DOUBT = (0.25, 0.5)  # in beta and ln s
 _LOG_FREQ, _RADIANS = np.log(FREQ), np.radians(BETA)
 
 
@@ -47,7 +47,9 @@ class Prior:
         mean, doubt = USUAL.copy(), USUAL_DOUBT.copy()
         if self.sector is not None:
             mean[DIRECTION], doubt[DIRECTION:] = self.sector, _SECTOR_DOUBT
-        return replace(self, mean=np.vstack([self.mean, mean]), doubt=np.vstack([self.doubt, doubt]))
+        return replace(
+            self, mean=np.vstack([self.mean, mean]), doubt=np.vstack([self.doubt, doubt])
+        )
 
     def residuals(self, systems: Array) -> tuple[Array, Array]:
         """Terms whose half sum of squares is the prior's cost, and their Jacobian."""
@@ -58,6 +60,10 @@ class Prior:
             levels, shares = 5 * np.arange(foreseen), np.exp(2 * self.mean[:foreseen, HS])
             rows[np.ix_(levels, levels)] -= shares / shares.sum() / self.doubt[:foreseen, :1]
         terms = rows @ (systems - self.mean).ravel()
+        # Heavy tails, for waves are sometimes long-crested.
+        loose = slice(SPREADING, size, 5)
+        rows[loose] /= np.hypot(1, terms[loose, None] / _TAILS)
+        terms[loose] = _TAILS * np.arcsinh(terms[loose] / _TAILS)
 
         steep = (np.log(STEEPEST) + systems[:, HS] / 2 - systems[:, TP]) / _STEEPNESS_DOUBT
         for index in np.flatnonzero(steep > 0):

@@ -17,13 +17,12 @@ from seastate_plugins.estimators.whittle.search import (
     score,
 )
 from seastate_plugins.estimators.whittle.summary import Sea, blend, describe
-from seastate_plugins.estimators.whittle.systems import Prior
-from seastate_plugins.estimators.whittle.tune import T
+from seastate_plugins.estimators.whittle.systems import HS, Prior
 
 # In log likelihood: how much better than the forecast model spectra must fit to replace it, and
 # how much a channel that shows only noise must spoil the fit of the others to be called dead.
-_FORECAST_LEAD, _SPOILT = T("lead", 8.0), 10.0
-DEBUG = []
+_FORECAST_LEAD, _SPOILT = 8.0, 20.0
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -48,7 +47,9 @@ class Solver:
             self._catalogues[key] = hull, Catalogue(hull)
         hull, catalogue = self._catalogues[key]
         matrix = spectra.matrix[window][:, live][:, :, live]
-        return Likelihood(hull, matrix, spectra.averages[window], self._noise[window, live]), catalogue
+        return Likelihood(
+            hull, matrix, spectra.averages[window], self._noise[window, live]
+        ), catalogue
 
     def solve(self, window: int, forecast: Prior | None, directed: bool) -> Outcome:
         live = self._spectra.live[window]
@@ -68,9 +69,10 @@ class Solver:
                 live, likelihood, fits, off_forecast = rest, fewer, others, off
 
         free = [free_shape(likelihood, fit) for fit in fits]
-        DEBUG.append((likelihood, fits[0], free[0]))
         sea = blend([describe(likelihood, fit) for fit in free], [score(fit) for fit in fits])
-        return Outcome(sea if heard.any() else replace(sea, direction_doubt=np.inf), live, off_forecast)
+        return Outcome(
+            sea if heard.any() else replace(sea, direction_doubt=np.inf), live, off_forecast
+        )
 
 
 def _search(
@@ -85,6 +87,8 @@ def _search(
     if forecast is None or not forecast.shapes:
         return fits, False
     foreseen = from_forecast(likelihood, catalogue, forecast)
-    if score(foreseen[0]) > score(fits[0]) + _FORECAST_LEAD:
+    energy = np.exp(2 * foreseen[0].systems[:, HS])
+    displaced = energy[: len(forecast.shapes)].sum() < energy.sum() / 2
+    if displaced or score(foreseen[0]) > score(fits[0]) + _FORECAST_LEAD:
         return fits, True
     return foreseen[:1] if directed else foreseen, False
