@@ -5,8 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test benchmarks
 
 demo: $(VENV)/installed
-	$(BIN)/seastate run examples/crane.toml
-	$(BIN)/seastate run examples/sea-state.toml
+	$(BIN)/seastate demo
 
 test: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import seastate
+from seastate.cli.demo import demo
 from seastate.cli.watch import watch
 from seastate_core import SeastateError
 
@@ -197,6 +198,9 @@ def new_plugin(
     folder, commands = _scaffold.new_plugin(name, kind, Catalogue([], Terminal().warn))
     print(f"Wrote {folder}. To install, test and try it:\n")
     print("\n".join(f"  {line}" for line in [f"cd {folder}", *commands.splitlines()]))
+
+
+app.command()(demo)
 
 
 def _terminate(number: int, frame: object) -> None:

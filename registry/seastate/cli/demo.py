@@ -1,0 +1,56 @@
+"""``seastate demo``."""
+
+import os
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def _typed(path: Path) -> str:
+    """As a shell needs it."""
+    if os.name == "nt":
+        return f'"{path}"' if " " in str(path) else str(path)
+    return shlex.quote(str(path))
+
+
+def demo(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="A new folder, or one of an earlier demo.")
+    ] = Path("seastate-demo"),
+) -> None:
+    """Simulate a vessel's week at sea, and run the whole chain on it.
+
+    It writes about 30 MB of instruments' files and two job files, needs no network, and takes
+    about a minute. Run again on the same folder, it keeps the files and runs the jobs as edited.
+
+    \b
+      seastate demo
+    """
+    from seastate import _demo
+    from seastate._request import compose
+    from seastate._stream.workspace import Workspace
+    from seastate._tasks import run_job
+    from seastate.cli.display import _wrapped
+    from seastate.cli.terminal import Terminal
+
+    folder, terminal = Path(os.path.expanduser(folder)), Terminal()  # noqa: PTH111
+    _wrapped("", "This demo is SIMULATED: no real vessel, sea or forecast lies behind its numbers.")
+    kept = _demo.prepare(folder, terminal)
+    _wrapped(
+        "",
+        f"A vessel's week at sea is in {folder}: a PHINS log, TRIAXYS and Miros spectra, forecast "
+        "runs and a WAMIT RAO." + (" The files that were there are kept." if kept else ""),
+    )
+    reports = []
+    for job in (folder / name for name in _demo.JOBS):
+        print(f"\n$ seastate run {_typed(job)}", flush=True)
+        request = compose(job, {}, {})
+        for name, result in run_job(request, [], terminal, Workspace()).items():
+            _wrapped(f"  {name:<12} ", result.attrs.get("summary", "Done."))
+        reports += [folder / os.path.expanduser(one) for one in request.named["report"]]  # noqa: PTH111
+    print()
+    _wrapped("", f"To try other limits or another crane, edit {job} and run it as above.")
+    if reports:
+        print(f"The report, on SIMULATED data: {reports[-1].absolute()}")
