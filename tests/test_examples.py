@@ -1,0 +1,73 @@
+"""Each example runs as shipped, with no warning, and finds what its data was simulated from."""
+
+import re
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import seastate
+from seastate._demo import vessel, weather
+from seastate_core.conventions import angle_between
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+DATA = EXAMPLES / "data"
+
+pytestmark = pytest.mark.filterwarnings("error::seastate_core.SeastateWarning")
+
+
+def test_the_main_dimensions_give_the_sea_state():
+    found = seastate.run(EXAMPLES / "sea-state.toml")
+    (hs_sea, _, dm_sea), (hs_swell, _, _) = weather.true_sea([173])[..., 0]
+    assert found["hs"].mean() == pytest.approx(np.hypot(hs_sea, hs_swell), rel=0.15)
+    assert np.abs(angle_between(found["dm"].values, dm_sea)).max() < 20
+
+
+def test_the_forecast_of_the_crane_tip_starts_near_its_measured_motion():
+    forecast = seastate.run(EXAMPLES / "crane.toml")
+    measured = seastate.run(
+        motion=DATA / "mru.csv",
+        set={"motion.point": vessel.SENSOR, "points.crane": [-20, -16, 15]},
+        responses="crane.heave,crane.heave.velocity",
+    )
+    np.testing.assert_allclose(forecast["sda"][0], measured["sda"].mean("time"), rtol=0.3)
+
+
+def test_two_hours_show_the_true_roll_period():
+    rao = seastate.run(EXAMPLES / "rao-from-data.toml")
+    assert rao.attrs["roll_natural_period"] == pytest.approx(vessel.LOADED["roll_period"], abs=0.35)
+
+
+def test_the_heave_forecast_reads_a_file_and_falls_with_the_sea():
+    heave = seastate.run(EXAMPLES / "thredds.toml")["sda"].sel(response="heave")
+    assert "://" not in re.sub("#.*", "", (EXAMPLES / "thredds.toml").read_text())
+    assert heave.sizes["time"] == 67
+    assert 0 < heave.sel(time=weather.time_at(206)) < 0.6 * heave[0]
+
+
+def test_the_script_turns_the_starboard_crane_into_the_lee(capsys):
+    runpy.run_path(str(EXAMPLES / "best_heading.py"))
+    best = int(re.search(r"least on (\d+)°", capsys.readouterr().out)[1])
+    wind_sea = weather.true_sea([weather.WEEK])[0, 2, 0]
+    assert 0 < angle_between(best, wind_sea) < 75
+
+
+def test_the_data_is_small_and_is_what_its_script_makes(tmp_path):
+    runpy.run_path(str(EXAMPLES / "make_data.py"))["main"](tmp_path)
+    names = [{path.relative_to(top) for path in top.rglob("*.*")} for top in (DATA, tmp_path)]
+    assert names[0] == names[1]
+    assert sum((DATA / name).stat().st_size for name in names[0]) < 1e6
+    for name in ("mru.csv", "buoy", "hull.4", "ww3_20250310T06Z.nc"):
+        kept, made = (
+            seastate.read(top / name, position=weather.POSITION) for top in (DATA, tmp_path)
+        )
+        for variable in kept:
+            np.testing.assert_allclose(kept[variable], made[variable], atol=2e-3)
+
+
+def test_the_readme_gives_a_command_for_each_example():
+    listed = set(re.findall(r"examples/([\w-]+\.\w+)`", (EXAMPLES / "README.md").read_text()))
+    assert listed == {
+        path.name for ending in ("toml", "py") for path in EXAMPLES.glob(f"*.{ending}")
+    }
