@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from seastate_core import Context, Estimator, InputError, JobError as hookimpl
+from seastate_core import Context, Estimator, InputError, hookimpl
 from seastate_core.conventions import Array
 from seastate_core.responses import Response, requested
 from seastate_core.results import flags
@@ -19,7 +19,7 @@ from seastate_plugins.estimators.compare.sea import Sea, sea_in
 from seastate_plugins.estimators.compare.sensors import rigid_body, sensors
 from seastate_plugins.estimators.compare.spectra import LOWEST, Measured, chance
 from seastate_plugins.estimators.compare.summary import summary, unscored
-from seastate_plugins.estimators.compare.unseen import Prediction, Predictor as is_learned_here
+from seastate_plugins.estimators.compare.unseen import Prediction, Predictor
 
 _MOST_OUTSIDE = 0.1  # of the measured variance, at frequencies that the waves do not cover
 _COLUMNS = (
