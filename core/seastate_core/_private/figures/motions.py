@@ -67,6 +67,8 @@ def motion_answer(result: xr.Dataset, *, predicted: bool) -> str:
     result = newest_issue(result)
     time, sda = result["time"].values, result["sda"].values
     known, kind = np.flatnonzero(np.isfinite(sda).any(axis=1)), "significant double amplitudes"
+    if predicted and "beta" in result:
+        kind += ", each for its worst wave direction"
     if not len(known):
         return f"No motion could be {'predicted' if predicted else 'measured'}: the flags say why."
     if len(time) == 1:
@@ -76,20 +78,21 @@ def motion_answer(result: xr.Dataset, *, predicted: bool) -> str:
     elif predicted:
         name = in_words(str(result["response"].values[_leading(result)]))
         said = [
-            f"Predicted motion peaks at {_amounts(result)}, as {kind}.",
+            f"Largest predicted motion: {_amounts(result)}, as {kind}.",
             f"The peak of {name} is {when(time[peak_row(result)])}.",
         ]
-        if "issued" in result.variables:
-            said.append(f"This is from the forecast issued {when(result['issued'].values.max())}.")
     else:
         said = [
             f"Latest measured motion: {_amounts(result, known[-1])}, as {kind}.",
             f"That was {when(time[known[-1]])}.",
             f"The largest in {len(known)} windows: {_amounts(result)}." * (len(known) > 1),
         ]
+    said += _against_limits(result)
     if lacking := len(time) - len(known):
         said.append(f"There are no numbers for {lacking} of {len(time)} times.")
-    return " ".join(filter(None, [*said, *_against_limits(result)]))
+    if "issued" in result.variables:
+        said.append(f"The forecast was issued {when(result['issued'].values.max())}.")
+    return " ".join(filter(None, said))
 
 
 def _leading(result: xr.Dataset) -> int:
@@ -122,7 +125,7 @@ def motion_figures(result: xr.Dataset, *, predicted: bool) -> Iterator[Chart]:
         )
     if "spectrum" in result and result["sda"].notnull().any():
         row = result.isel(time=peak_row(result))
-        moment = f" At the largest motion, {when(row['time'].values[()])}." * (len(time) > 1)
+        moment = f" At the largest motion, {when(time[peak_row(result)])}." * (len(time) > 1)
         yield Chart(
             f"Spectra of the {which.lower()} motion",
             f"The periods at which the vessel moves.{moment} A narrow peak is often a resonance.",

@@ -10,13 +10,12 @@ import xarray as xr
 from seastate_core._private.forecasts.wording import in_words, plain_time, plain_unit
 
 _DATED = np.datetime64("1971-01-01")  # records with no date of their own are counted from 1970
-_POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE")
-_POINTS += ("S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
+_POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _SIDES = ("bow", "beam", "quarter")
 _BEARINGS = (
-    "from ahead",
+    "a head sea",
     *(f"on the starboard {side}" for side in _SIDES),
-    "from astern",
+    "a following sea",
     *(f"on the port {side}" for side in reversed(_SIDES)),
 )
 
@@ -29,7 +28,7 @@ def plain_span(first: np.datetime64, last: np.datetime64) -> str:
     """Such as "4 March 2025 04:00–13:00 UTC". Nothing, for times that have no real date."""
     if not is_dated(first):
         return ""
-    start, end = (pd.Timestamp(np.datetime64(time, "m")) for time in (first, last))
+    start, end = (pd.Timestamp(time.astype("M8[m]")) for time in (first, last))
     begun, ended = (f"{one.day} {one.month_name()} {one:%Y %H:%M}" for one in (start, end))
     if start.date() != end.date():
         return f"{begun} to {ended} UTC"
@@ -40,7 +39,7 @@ def when(time: np.datetime64) -> str:
     """Such as "on Tuesday 4 March 2025 04:00 UTC", to follow what happened then."""
     if is_dated(time):
         return f"on {plain_time(time)} UTC"
-    hours, minutes = divmod(int(np.datetime64(time, "m").astype(int)), 60)
+    hours, minutes = divmod(int(time.astype("M8[m]").astype(int)), 60)
     return f"at {hours:02}:{minutes:02}"
 
 
@@ -60,7 +59,7 @@ def titled(response: str, unit: str) -> str:
 
 
 def compass_point(direction: float) -> str:
-    return f"{round(direction) % 360:03}° ({_POINTS[round(direction / 22.5) % 16]})"
+    return f"{round(direction) % 360:03}° ({_POINTS.split()[round(direction / 22.5) % 16]})"
 
 
 def on_the_hull(beta: float) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from seastate_core._private.figures.style import POINTS, Colour, dress, from_zero, is_narrow, legend
+from seastate_core._private.figures.style import Colour, dress, from_zero, is_narrow, legend
 from seastate_core.conventions import Array, angle_between
 from seastate_core.spectra import bin_widths, direction_widths, wave_parameters
 
@@ -29,6 +29,13 @@ def compass(axes: Any, labels: tuple[str, ...] = ("N", "E", "S", "W")) -> None:
     axes.set_thetagrids(np.arange(0, 360, 45), [text for one in labels for text in (one, "")])
     axes.tick_params(axis="x", pad=-2)
     axes.spines[:].set(color=Colour.GREY, linewidth=0.6)
+
+
+def _clear_of(coming_from: float, heading: float = np.nan) -> float:
+    """A bearing for the labels of the rings, away from the waves and off the heading's line."""
+    places = np.arange(22.5, 360, 45)
+    apart = np.abs(angle_between(places[:, None], [coming_from, heading])) * [1, 3]
+    return float(places[np.nan_to_num(apart, nan=360).min(axis=1).argmax()])
 
 
 def wave_arrow(axes: Any, coming_from: float) -> None:
@@ -78,15 +85,14 @@ def draw_spectrum(
     top = min(max(freq[np.argmax(energy >= _SHOWN * energy[-1])], 0.2), freq[-1])
     narrow = is_narrow(figure)
     if "dir" in efth.dims:
-        figure.set_figheight(5.9 if narrow else 4.2)
-        grid = (
-            figure.add_gridspec(2, 1, height_ratios=[2.7, 1])
+        figure.set_figheight(5.7 if narrow else 3.85)
+        halves: Any = (
+            figure.subfigures(2, 1, height_ratios=[2.4, 1])
             if narrow
-            else figure.add_gridspec(1, 2, width_ratios=[1.5, 1], wspace=0.06)
+            else figure.subfigures(1, 2, width_ratios=[1.5, 1], wspace=0.04)
         )
-        _rose(figure, figure.add_subplot(grid[0], projection="polar"), efth, heading, top)
-        axes = figure.add_subplot(grid[1])
-        axes.set_box_aspect(None if narrow else 0.95)
+        _rose(halves[0].add_subplot(projection="polar"), efth, heading, top, narrow)
+        axes = halves[1].add_subplot(box_aspect=None if narrow else 0.95)
     else:
         figure.set_figheight(2.5)
         axes = figure.add_subplot()
@@ -102,12 +108,15 @@ def draw_spectrum(
 
 def by_period(axes: Any, highest: float) -> None:
     """A frequency axis up to ``highest`` Hz, labelled with periods, which are what people feel."""
-    periods = _PERIODS[np.diff(1 / _PERIODS, prepend=0) > highest / 16]
-    axes.set_xticks(1 / periods, [f"{period:g}" for period in periods])
+    periods = [20.0]
+    for period in (12, 10, 8, 6, 5, 4, 3, 2, 1):
+        if 1 / period - 1 / periods[-1] > highest / 9:
+            periods.append(period)
+    axes.set_xticks(1 / np.array(periods), [f"{period:g}" for period in periods])
     axes.set(xlim=(0.02, highest), xlabel="period (s)")
 
 
-def _rose(figure: Figure, axes: Any, efth: xr.DataArray, heading: float, top: float) -> None:
+def _rose(axes: Any, efth: xr.DataArray, heading: float, top: float, narrow: bool) -> None:
     from matplotlib.colors import LinearSegmentedColormap
 
     efth = efth.sortby("dir")
@@ -119,18 +128,17 @@ def _rose(figure: Figure, axes: Any, efth: xr.DataArray, heading: float, top: fl
     levels = _LEVELS * max(density.max(), 1e-12)
     shades = LinearSegmentedColormap.from_list("", _BLUES)(np.linspace(0, 1, len(levels) - 1))
     filled = axes.contourf(np.radians(fine), freq[rows], density, levels, colors=shades)
-    bar = figure.colorbar(filled, shrink=0.6, aspect=24, pad=0.03, format="%.2g", ticks=levels[::2])
-    bar.ax.set_title("m²/Hz/deg", size=POINTS, color=Colour.INK, loc="left", pad=8)
+    bar = axes.figure.colorbar(
+        filled, location="bottom" if narrow else "right", shrink=0.85 if narrow else 0.6,
+        aspect=30, pad=0.03, fraction=0.05, format="%.2g", ticks=levels[::2], label="m²/Hz/deg",
+    )  # fmt: skip
     bar.ax.spines[:].set_visible(False)
 
     compass(axes)
     lowest = min(0.03, top / 5)
     periods = _PERIODS[(0.97 * top > 1 / _PERIODS) & (np.diff(1 / _PERIODS, prepend=0) > top / 10)]
     mean = float(wave_parameters(freq, values, direction)["dm"])
-    # The labels go where neither the waves nor the heading are.
-    places = np.arange(22.5, 360, 45)
-    clear = np.abs(angle_between(places[:, None], np.nan_to_num([mean, heading]))) * [1, 3]
-    place = places[clear.min(axis=1).argmax()]
+    place = _clear_of(mean, heading)
     axes.set_rgrids(1 / periods, [f"{p:g} s" for p in periods], place, ha="center", va="center")
     axes.set(rlim=(lowest, top), rorigin=lowest - (top - lowest) * _HOLE / (1 - _HOLE))
     axes.grid(color=Colour.GREY, alpha=0.3, linewidth=0.5)

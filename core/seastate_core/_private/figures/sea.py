@@ -23,13 +23,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_HEIGHTS = (1.6, 1.0, 1.15)  # inches
 _MUCH_UNSEEN = 0.2  # of the wave energy
 _MUCH_HIGHER = 1.2  # times the latest Hs, from which the highest sea has a picture of its own
 _BESIDE = np.timedelta64(3, "h")  # so that a line through sparse records reaches the edges
 _SAME_TIME = np.timedelta64(30, "m")
 _OTHERS: dict[Role, dict[str, Any]] = {
     "waves": {"label": "given waves", "color": Colour.ORANGE},
-    "forecast": {"label": "forecast", "color": Colour.GREEN, "linestyle": (0, (4, 2))},
+    "forecast": {"label": "forecast", "color": Colour.GREEN, "linestyle": (0, (1.5, 1.2))},
 }
 _HOW_TO_READ = (
     "North is up. Energy is drawn on the side that it comes from, with long waves nearest the "
@@ -76,7 +77,7 @@ def sea_state_answer(result: xr.Dataset) -> str:
         doubt = f", flagged {_flags(highest)}" if _flags(highest) else ""
         said.append(
             f"The highest Hs was {float(highest['hs']):.{1 if highest['hs'] >= 1 else 2}f} m, "
-            f"{when(highest['time'].values[()])}{doubt}."
+            f"{when(time[np.nanargmax(hs)])}{doubt}."
         )
     return " ".join(said)
 
@@ -153,7 +154,7 @@ def _over_time(result: xr.Dataset, others: Mapping[Role, xr.Dataset], figure: Fi
     if known:
         titles.append("Waves come from" + (", off the bow" if known[0] == "beta" else ""))
     flag = result["flag"].values if "flag" in result else None
-    height, period, *direction = timeline(figure, titles, time, flag)
+    height, period, *direction = timeline(figure, titles, time, flag, _HEIGHTS[: len(titles)])
 
     trace(height, time, result["hs"].values, label="from the motion", zorder=3)
     if "hs_p05" in result:
@@ -194,6 +195,9 @@ def _true_directions(axes: Axes, result: xr.Dataset, others: Mapping[Role, xr.Da
             style = {"color": _OTHERS[role]["color"], "marker": "^" if role == "forecast" else "D"}
             dots(axes, other["time"].values, placed(other["dm"].values), **style)
     dots(axes, time, placed(ours))
-    ticks = cut + np.arange(0, 361, 90)
-    axes.set_yticks(ticks, ["NESW"[tick // 90 % 4] for tick in ticks])
-    axes.set_ylim(cut - 10, cut + 370)
+    low, high = axes.dataLim.ymin - 15, axes.dataLim.ymax + 15
+    step = 15 if high - low < 75 else 30 if high - low < 150 else 90
+    ticks = np.arange(cut - 90, cut + 451, step)
+    labels = [f"{tick % 360:03}°" if tick % 90 else "NESW"[tick // 90 % 4] for tick in ticks]
+    axes.set_yticks(ticks, labels)
+    axes.set_ylim(low, high)

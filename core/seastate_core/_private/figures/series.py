@@ -135,7 +135,7 @@ def _time_axis(axes: Axes, start: np.datetime64, end: np.datetime64, most: int) 
         above = coarse
     axes.set_xticks(ticks, labels)
     axes.set_xlim(start, end)  # type: ignore[arg-type]
-    axes.set_xlabel("UTC" if is_dated(start) else "time from the start", loc="right", labelpad=0)
+    axes.set_xlabel("UTC" if is_dated(start) else "time from the start", labelpad=0)
 
 
 def _shown(time: Array, low: Array, high: Array) -> tuple[Array, Array, Array]:
@@ -163,9 +163,9 @@ def trace(axes: Axes, time: Array, values: Array, **style: Any) -> None:
     known = np.pad(np.isfinite(values), 1)
     # A lone value has no line to show it.
     marked = known[1:-1] & ((len(values) <= 24) | ~(known[:-2] | known[2:]))
-    style = {"color": Colour.BLUE, "linewidth": 0.7 if long else 1.5} | style
+    style = {"color": Colour.BLUE, "linewidth": 0.7 if long else 1.5, **style}
     if marked.any():
-        style = {"marker": "o", "markersize": 3, "markevery": marked.tolist()} | style
+        style = {"marker": "o", "markersize": 3, "markevery": marked.tolist(), **style}
     axes.plot(time.repeat(1 + long), values, **style)
 
 
@@ -174,16 +174,17 @@ def band(axes: Axes, time: Array, low: Array, high: Array, **style: Any) -> None
     if not np.isfinite(low + high).any():
         return
     time, low, high = _shown(time, low.astype(float), high.astype(float))
-    style = {"color": Colour.BLUE, "alpha": 0.18} | style
+    style = {"color": Colour.BLUE, "alpha": 0.18, **style}
     axes.fill_between(time, low, high, linewidth=0, **style)
     known = np.pad(np.isfinite(low + high), 1)
     if (lone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
-        axes.vlines(time[lone], low[lone], high[lone], linewidth=5, **style | {"label": None})
+        style["label"] = None
+        axes.vlines(time[lone], low[lone], high[lone], linewidth=5, **style)
 
 
 def dots(axes: Axes, x: Array, y: Array, among: int = 0, **style: Any) -> None:
     """Points, which are smaller the more there are, or the more that they are ``among``."""
-    if count := np.count_nonzero(known := np.isfinite(y)):
+    if count := int((known := np.isfinite(y)).sum()):
         count = max(count, among)
         size = 4 if count < 60 else 2.6 if count < 1000 else 1.2
         style = {
@@ -198,8 +199,13 @@ def dots(axes: Axes, x: Array, y: Array, among: int = 0, **style: Any) -> None:
 def limit_line(axes: Axes, value: float | None, **style: Any) -> None:
     """A level that must not be exceeded, if there is one."""
     if value is not None:
-        usual = {"color": Colour.RED, "linewidth": 1.2, "linestyle": (0, (5, 2)), "label": "limit"}
-        axes.axhline(value, **usual | style)
+        usual: dict[str, Any] = {
+            "color": Colour.RED,
+            "linewidth": 1.2,
+            "linestyle": (0, (5, 2)),
+            "label": "limit",
+        }
+        axes.axhline(value, **{**usual, **style})
         axes.update_datalim([(0, value)], updatex=False)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from enum import StrEnum
+from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -52,6 +53,7 @@ def render(chart: Chart, width: float = WIDE) -> Figure:
     for axes in figure.axes:
         _finish(axes)
     _keep_text_plain(figure)
+    _find_letters(figure)
     return figure
 
 
@@ -85,6 +87,28 @@ def _keep_text_plain(figure: Figure) -> None:
         text.set(usetex=False, parse_math=text in powers)
 
 
+def _find_letters(figure: Figure) -> None:
+    """For a name in a script that Matplotlib's own font lacks, borrow from the machine's."""
+    from matplotlib.font_manager import findfont, fontManager, get_font
+    from matplotlib.text import Text
+
+    for text in figure.findobj(Text):
+        if not text.get_text().isascii():
+            own = get_font(findfont(text.get_fontproperties()))
+            lacking = [
+                ord(c) for c in text.get_text() if c != "\n" and not own.get_char_index(ord(c))
+            ]
+            others = (
+                entry.name
+                for entry in fontManager.ttflist
+                if "Last Resort" not in entry.name
+                and Path(entry.fname).is_file()
+                and all(map(get_font(entry.fname).get_char_index, lacking))
+            )
+            if lacking and (other := next(others, None)):
+                text.set_fontfamily([*text.get_fontfamily(), other])
+
+
 def panels(figure: Figure, titles: Sequence[str], height: float = 1.7, **keys: Any) -> list[Axes]:
     """A titled panel of ``height`` inches for each: side by side, but fewer so on a phone.
 
@@ -97,7 +121,7 @@ def panels(figure: Figure, titles: Sequence[str], height: float = 1.7, **keys: A
     if square:
         height = min(1.4 * height, figure.get_figwidth() / columns - 0.55)
     rows = -(-count // columns)
-    figure.set_figheight(rows * (height + _AROUND))
+    figure.set_figheight(rows * (height + _AROUND + 0.1 * square))
     each = [figure.add_subplot(rows, columns, at + 1, **keys) for at in range(count)]
     for axes, title in zip(each, titles, strict=True):
         dress(axes, title, figure.get_figwidth() / columns - 0.45)
@@ -119,7 +143,8 @@ def dress(axes: Axes, title: str, inches: float) -> None:
 
 
 def from_zero(axes: Axes) -> None:
-    axes.set_ylim(0, 1.08 * axes.dataLim.ymax if axes.dataLim.ymax > 1e-9 else 1)
+    """Let the y axis run from zero to a little above all that is drawn."""
+    axes.set_ylim(0, 1.08 * axes.dataLim.y1 if axes.dataLim.y1 > 1e-9 else 1)
 
 
 def legend(figure: Figure) -> None:

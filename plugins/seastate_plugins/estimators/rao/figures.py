@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _LONGEST = 30.0  # s: there is no wave energy beyond
 _SEAS = {180: "head", 135: "bow", 90: "beam", 45: "quartering", 0: "following"}
-_COLOURS = (Colour.BLUE, Colour.SKY, Colour.RED, Colour.ORANGE, Colour.INK)
+_COLOURS = (Colour.SKY, Colour.ORANGE, Colour.RED, Colour.BLUE, Colour.INK)
 
 
 def figures(rao: xr.Dataset, context: Context) -> Iterator[Chart]:
@@ -64,7 +64,9 @@ def _amplitudes(rao: xr.Dataset, same: bool, figure: Figure) -> None:
         for at, colour in enumerate(directions.values()):
             beta = float(shown["beta"][at])
             sea = _SEAS[45 * round(abs(float(angle_between(beta, 0.0))) / 45)]
-            _curve(axes, shown.isel(beta=at), colour, None if same else f"{sea} {beta:g}°")
+            # Dashed from abaft, because a hull often moves alike in both and one would hide the other.
+            line = "--" if sea in ("quartering", "following") and not same else "-"
+            _curve(axes, shown.isel(beta=at), colour, line, None if same else f"{sea} {beta:g}°")
         # A band that the data does not narrow would dwarf the curves.
         top = float(shown["amplitude"].max())
         axes.set_ylim(0, (1.4 if "amplitude_high" in rao else 1.08) * top if top > 1e-6 else 1)
@@ -73,10 +75,12 @@ def _amplitudes(rao: xr.Dataset, same: bool, figure: Figure) -> None:
     legend(figure)
 
 
-def _curve(axes: Axes, one: xr.Dataset, colour: Colour, label: str | None) -> None:
+def _curve(axes: Axes, one: xr.Dataset, colour: Colour, line: str, label: str | None) -> None:
     period, amplitude = 1 / one["freq"].values, one["amplitude"].values
     known = one["supported"].values > 0 if "supported" in one else np.ones(len(period), bool)
-    axes.plot(period, np.where(known, amplitude, np.nan), color=colour, linewidth=1.4, label=label)
+    axes.plot(
+        period, np.where(known, amplitude, np.nan), line, color=colour, linewidth=1.4, label=label
+    )
     if not known.all():
         axes.plot(period, amplitude, color=colour, linewidth=0.9, linestyle=":")
     if "amplitude_low" in one and "amplitude_high" in one:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -38,22 +38,24 @@ _HEADINGS = np.arange(0.0, 360.0, 5.0)
 
 
 def figures(result: xr.Dataset, context: Context) -> Iterator[Chart]:
+    result = newest_issue(result)
     charts = list(motion_figures(result, predicted=True))
-    several = newest_issue(result).sizes["time"] > 1
-    yield from charts[:several]
+    over_time = int(result.sizes["time"] > 1)
+    yield from charts[:over_time]
     role: Role = "forecast" if context.has("forecast") else "waves"
-    if context.has(role) and context.has("rao") and newest_issue(result)["sda"].notnull().any():
-        yield from _at_the_peak(newest_issue(result), role, context)
-    yield from charts[several:]
+    if context.has(role) and context.has("rao") and result["sda"].notnull().any():
+        yield from _at_the_peak(result, role, context)
+    yield from charts[over_time:]
 
 
 def _at_the_peak(result: xr.Dataset, role: Role, context: Context) -> Iterator[Chart]:
     row, waves, rao = result.isel(time=peak_row(result)), context.load(role), context.load("rao")
-    time = row["time"].values[()]
+    time = result["time"].values[peak_row(result)]
     record = waves.isel(time=np.flatnonzero(waves["time"].values == time)[-1:])
     quiet = context.variant(quiet=True)  # the estimate has said it all
     sea = efth = spectrum(record, quiet, role).isel(time=0, drop=True)
-    moment = f" of the largest motion, {when(time)}" * (result.sizes["time"] > 1)
+    several = result.sizes["time"] > 1
+    which = f"of the largest motion, {when(time)}" if several else "that the prediction is for"
     if directed := "dir" in sea.dims:
         coming_from = float(
             wave_parameters(sea["freq"].values, sea.values, sea["dir"].values)["dm"]
@@ -64,6 +66,8 @@ def _at_the_peak(result: xr.Dataset, role: Role, context: Context) -> Iterator[C
         efth = sea * xr.DataArray(cos2s(_HEADINGS, 0.0, spread), {"dir": _HEADINGS})
         coming_from, heading = 0.0, np.nan
         how = "The waves have no direction, so they are drawn as coming from the top."
+        if not spread:
+            how += " They are taken as long-crested: a real sea never lets the motion fall so low."
 
     dofs = rao["dof"].values.tolist()
     turned = predict(
@@ -76,14 +80,14 @@ def _at_the_peak(result: xr.Dataset, role: Role, context: Context) -> Iterator[C
     )
     yield Chart(
         "Motion by heading",
-        f"The significant double amplitude on every heading, in the sea{moment}. Point the bow "
+        f"The significant double amplitude on every heading, in the sea {which}. Point the bow "
         f"where the curve is nearest the middle for the least motion. {how}",
         partial(_by_heading, row, turned["sda"].values, coming_from, heading, directed),
     )
     how = " Energy is drawn on the side that it comes from, around the hull at its heading."
     yield Chart(
         "The wave spectrum",
-        f"The sea{moment or ' that the prediction is for'}.{how * directed}",
+        f"The sea {which}.{how * directed}",
         partial(draw_spectrum, efth=sea, heading=heading),
     )
 
@@ -94,7 +98,7 @@ def _by_heading(
     from matplotlib.ticker import MaxNLocator
 
     angle, closed = np.radians([*_HEADINGS, 360.0]), np.vstack([sda, sda[:1]])
-    each = panels(figure, response_titles(row), 1.6, projection="polar")
+    each: list[Any] = panels(figure, response_titles(row), 1.6, projection="polar")
     for at, axes in enumerate(each):
         compass(axes, ("N", "E", "S", "W") if directed else ("head sea", "", "following", ""))
         axes.plot(angle, closed[:, at], color=Colour.BLUE)
@@ -111,6 +115,7 @@ def _by_heading(
         axes.set_ylim(0, 1.3 * max(np.nan_to_num(sda[:, at]).max(), limit or 0, 1e-3))
         ticks = MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(0, axes.get_ylim()[1])
         ticks = [tick for tick in ticks if 0 < tick < 0.97 * axes.get_ylim()[1]]
-        axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+        labels = [f"{tick:g}" for tick in ticks]
+        axes.set_rgrids(ticks, labels, np.nan_to_num(coming_from) + 145, ha="center", va="center")
         wave_arrow(axes, coming_from)
     legend(figure)

@@ -1,5 +1,6 @@
 """One self-contained page: the answer, warnings, figures, tables, inputs and settings."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
@@ -10,6 +11,9 @@ from pydantic import Field
 from seastate_core import Chart, Context, Options, Output, hookimpl
 from seastate_plugins.outputs.html import record, tables
 from seastate_plugins.outputs.html.pictures import Picture, picture
+
+# A number and its unit, which a line must not break between.
+_AMOUNTS = re.compile(r"([-+]?[\d.:]{1,12} (?:%|(?:deg|m|s|h|UTC)\b(?:/\w+)?))")
 
 
 class HtmlOptions(Options):
@@ -33,6 +37,8 @@ def _page(
     every = list(results.values())
     page = environment.from_string(template).render(
         style=style,
+        amounts=_AMOUNTS,
+        description=" ".join(record.said(every, "summary")),
         title=options.title,
         period=record.period(every),
         answers={name: record.answer(result) for name, result in results.items()},

@@ -3,13 +3,14 @@
 import base64
 import io
 import re
+import warnings
 from dataclasses import dataclass
 
 from seastate_core import Chart
 from seastate_core.figures import NARROW, WIDE, render
 
 _CSS_PIXELS = 96  # in an inch
-_LARGEST_SVG = 160_000  # bytes: a denser drawing is smaller, and quicker to show, as pixels
+_LARGEST_SVG = 130_000  # bytes: a denser drawing is smaller, and quicker to show, as pixels
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,10 @@ class Picture:
 
 
 def picture(chart: Chart) -> Picture:
-    return Picture(chart.title, chart.caption, _image(chart, WIDE), _image(chart, NARROW))
+    with warnings.catch_warnings():
+        # A letter that no font has is drawn as a box, and the tables still spell the name.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        return Picture(chart.title, chart.caption, _image(chart, WIDE), _image(chart, NARROW))
 
 
 def _image(chart: Chart, width: float) -> Image:

@@ -13,7 +13,7 @@ from seastate_core.results import further_tables, iso_times, real_valued, to_tab
 
 _MOST_ROWS = 16
 _MOST_FURTHER_ROWS = 48  # such as scores, whose middle matters as much as their ends
-_LONGEST_CELL = 200  # characters
+_WIDE_CELL, _LONGEST_CELL = 15, 200  # characters
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Table:
     rows: list[tuple[str, ...]]
     left_out: int
     """How many rows are missing from the middle."""
+    shared: list[tuple[Column, str]]
+    """Wide columns that are the same in every row, and so are said once."""
 
 
 def of(result: xr.Dataset) -> list[Table]:
@@ -38,23 +40,28 @@ def of(result: xr.Dataset) -> list[Table]:
     further = further_tables(result).items()
     every = [_table("", to_table(result), stored, _MOST_ROWS)]
     every += [_table(title, frame, stored, _MOST_FURTHER_ROWS) for title, frame in further]
-    return [table for table in every if table.rows]
+    return [table for table in every if table.rows or table.shared]
 
 
 def _table(title: str, frame: pd.DataFrame, stored: xr.Dataset, most: int) -> Table:
     count = len(frame)
     left_out = count - most if count > 1.5 * most else 0
-    if left_out:
-        frame = frame.iloc[np.r_[: most // 2, count - most // 2 : count]]
-    columns, cells = [], []
+    shown = np.r_[: most // 2, count - most // 2 : count] if left_out else np.arange(count)
+    columns, cells, shared = [], [], []
     for name in frame:
-        values = frame[name].to_numpy()
+        values = frame[name].to_numpy()[shown]
         attrs = stored[name].attrs if name in stored.variables else {}
         kind = values.dtype.kind
         unit = "UTC" if kind == "M" else _unit(attrs.get("units", ""))
-        columns.append(Column(str(name), unit, str(attrs.get("long_name", "")), kind in "fiu"))
-        cells.append([_unit(one) for one in values] if name == "unit" else _cells(values))
-    return Table(title, columns, list(zip(*cells, strict=True)), left_out)
+        column = Column(str(name), unit, str(attrs.get("long_name", "")), kind in "fiu")
+        texts = [_unit(one) for one in values] if name == "unit" else _cells(values)
+        wide = count > 1 and len(texts[0]) > _WIDE_CELL and name != "flag"
+        if wide and frame[name].nunique(dropna=False) == 1:
+            shared.append((column, texts[0]))
+        else:
+            columns.append(column)
+            cells.append(texts)
+    return Table(title, columns, list(zip(*cells, strict=True)), left_out, shared)
 
 
 def _unit(unit: object) -> str:
@@ -79,7 +86,9 @@ def _decimals(values: Array) -> int:
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if not len(sizes) or (sizes == np.round(sizes)).all():
         return 0
-    return int(np.clip(2 - np.floor(np.log10(np.median(sizes))), 0, 4))
+    # A probability just short of one must not read as a certainty.
+    least = 3 if sizes.max() <= 1 else 0
+    return int(np.clip(2 - np.floor(np.log10(np.median(sizes))), least, 4))
 
 
 def _text(value: Any) -> str:
