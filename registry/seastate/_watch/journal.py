@@ -1,0 +1,183 @@
+"""The rows on disk, and the state that lets the next watch go on from them.
+
+A batch of rows goes into the state, in one atomic move, before it goes into the output. So after a
+kill at any moment the state knows what the output should end with, and mends it.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import secrets
+import shutil
+import sqlite3
+import zipfile
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seastate_core import InputError, JobError
+from seastate_core.conventions import Array
+from seastate_core.results import FORMAT_VERSION, check_format_version
+
+
+class Entry(NamedTuple):
+    line: str
+    """For standard output."""
+    record: str
+    """For the file."""
+
+
+def folder_of(out: Path) -> Path:
+    return out.with_name(f".{out.name}.watch")
+
+
+class Journal:
+    """With no ``out`` it only passes the lines on."""
+
+    def __init__(self, out: Path | None, emit: Callable[[str], None]) -> None:
+        self.out, self._emit = out, emit
+        self._size = 0
+        """The output's bytes before the last batch."""
+        self._last: list[Entry] = []
+        self._provisional = False
+        """Whether the next batch replaces the last."""
+        self._settings: dict[str, Any] = {}
+
+    @property
+    def starts_file(self) -> bool:
+        return not self._size and (self._provisional or not self._last)
+
+    def lock(self, stack: ExitStack) -> None:
+        """SQLite's lock works on every system, and goes when its process does."""
+        if self.out:
+            folder_of(self.out).mkdir(parents=True, exist_ok=True)
+            try:
+                lock = sqlite3.connect(folder_of(self.out) / "lock", timeout=0)
+                stack.callback(lock.close)
+                lock.execute("PRAGMA journal_mode=OFF")
+                lock.execute("BEGIN EXCLUSIVE")
+            except sqlite3.Error as error:
+                if "locked" not in str(error):
+                    raise OSError(str(error)) from None
+                raise JobError(
+                    f"another watch is writing {self.out}. Stop it, or choose another --out."
+                ) from None
+
+    def resume(self, settings: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Array]]:
+        """What the last watch saved, with the output mended. Both are empty for a fresh start."""
+        self._settings = settings
+        if not (out := self.out):
+            return {}, {}
+        folder, written = folder_of(out), out.exists() and out.stat().st_size
+        afresh = f"Move {out} away to start afresh, or choose another --out."
+        try:
+            state = json.loads((folder / "state.json").read_bytes())
+            check_format_version(state["format_version"], folder / "state.json")
+            with np.load(folder / Path(state["samples"]).name, allow_pickle=False) as stored:
+                arrays = dict(stored)
+            size, earlier = int(state["size"]), dict(state["settings"])
+            last = [Entry(*entry) for entry in state["last"]]
+        except InputError:
+            if written:
+                raise
+            return self._start_afresh(out)
+        except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+            if written:
+                raise JobError(
+                    f"{out} is there, but the state of a watch that wrote it, in {folder}, is "
+                    f"missing or damaged. {afresh}"
+                ) from None
+            return self._start_afresh(out)
+        changed = [key for key in settings | earlier if settings.get(key) != earlier.get(key)]
+        if not written and (changed or size or not out.exists()):
+            return self._start_afresh(out)
+        if changed:
+            then, now = (json.dumps(each.get(changed[0])) for each in (earlier, settings))
+            raise JobError(
+                f"{out} was made with other settings: {changed[0]} was {then}, and is now {now}. "
+                f"Their rows must not be mixed. {afresh}"
+            )
+        self._size, self._last, self._provisional = size, last, state["provisional"]
+        self._mend(out, afresh)
+        return state["watch"], arrays
+
+    def _start_afresh(self, out: Path) -> tuple[dict[str, Any], dict[str, Array]]:
+        (folder_of(out) / "state.json").unlink(missing_ok=True)
+        for path in folder_of(out).iterdir():
+            if path.name != "lock":
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
+        out.touch()
+        return {}, {}
+
+    def _mend(self, out: Path, afresh: str) -> None:
+        records = [entry.record.encode() for entry in self._last]
+        due = b"".join(records)
+        with out.open("rb") as stream:
+            stream.seek(self._size)
+            found = stream.read(len(due) + (1 << 20))
+        whole = found[: found.rfind(b"\n") + 1]
+        if out.stat().st_size < self._size or not due.startswith(whole):
+            raise JobError(f"{out} was changed since the last watch wrote it. {afresh}")
+        if found != due:
+            ends = np.cumsum([len(record) for record in records])
+            self._write(
+                [entry for entry, end in zip(self._last, ends, strict=True) if end > len(whole)]
+            )
+
+    def append(self, entries: list[Entry], provisional: bool, save: Callable[[], None]) -> None:
+        """``save`` is to call ``self.save`` with the state as it is after these rows."""
+        length = sum(len(entry.record.encode()) for entry in self._last)
+        if self.out and (not self.out.exists() or self.out.stat().st_size != self._size + length):
+            raise JobError(
+                f"{self.out} was moved or changed while it was being written. Copy it instead, or "
+                "stop the watch first."
+            )
+        shown = {entry.line for entry in self._last}
+        if not self._provisional:
+            self._size += length
+        elif self.out:
+            os.truncate(self.out, self._size)
+        self._last, self._provisional = entries, provisional
+        save()
+        self._write([entry for entry in entries if entry.line not in shown])
+
+    def _write(self, news: list[Entry]) -> None:
+        if not self.out:
+            self._emit("".join(entry.line for entry in news))
+            return
+        with self.out.open("r+b") as stream:
+            stream.seek(self._size)
+            stream.write("".join(entry.record for entry in self._last).encode())
+            stream.truncate()
+            stream.flush()
+            self._emit("".join(entry.line for entry in news))
+            os.fsync(stream.fileno())
+
+    def save(self, watch: dict[str, Any], arrays: Mapping[str, Array]) -> None:
+        if not self.out:
+            return
+        folder = folder_of(self.out)
+        samples, draft = folder / f"{secrets.token_hex(8)}.npz", folder / "state.part"
+        state = {
+            "format_version": FORMAT_VERSION,
+            "settings": self._settings,
+            "size": self._size,
+            "last": self._last,
+            "provisional": self._provisional,
+            "samples": samples.name,
+            "watch": watch,
+        }
+        with samples.open("wb") as numbers, draft.open("wb") as text:
+            np.savez(numbers, **arrays)  # type: ignore[arg-type]
+            text.write(json.dumps(state).encode())
+            for stream in (numbers, text):
+                stream.flush()
+                os.fsync(stream.fileno())
+        draft.replace(folder / "state.json")
+        for earlier in folder.glob("*.npz"):
+            if earlier != samples:
+                earlier.unlink()

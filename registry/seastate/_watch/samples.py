@@ -1,0 +1,71 @@
+"""The samples that windows still to come will need, and no others."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+import xarray as xr
+
+from seastate_core.conventions import Array
+
+Rows = dict[str, Array]
+"""Columns of equal length, in the log's order. ``time`` may repeat, go back or be NaT."""
+SETTLED = "settled"
+
+
+def count(rows: Rows) -> int:
+    return len(rows.get("time", ()))
+
+
+def take(rows: Rows, which: slice | Array) -> Rows:
+    return {name: column[which].copy() for name, column in rows.items()}
+
+
+def stack(parts: Iterable[Rows]) -> Rows:
+    parts = [part for part in parts if count(part)]
+    return {
+        name: np.concatenate([part.get(name, np.full(count(part), np.nan)) for part in parts])
+        for name in dict.fromkeys(name for part in parts for name in part)
+    }
+
+
+class Samples:
+    """Of one source: those that are settled, and each file's last few, which may yet change."""
+
+    def __init__(self) -> None:
+        self._parts: dict[str, Rows] = {SETTLED: {}}
+
+    def put(self, file: str, settled: Rows, unsettled: Rows) -> None:
+        self._parts[SETTLED] = stack([self._parts[SETTLED], settled])
+        self._parts[file] = unsettled
+
+    def settle(self, file: str) -> None:
+        self._parts[SETTLED] = stack([self._parts[SETTLED], self._parts.pop(file, {})])
+
+    def release_before(self, time: np.datetime64) -> None:
+        self._parts = {
+            name: take(rows, rows["time"] >= time) if count(rows) else {}
+            for name, rows in self._parts.items()
+        }
+
+    def times(self) -> Array:
+        each = [rows["time"] for rows in self._parts.values() if count(rows)]
+        return np.concatenate([np.array([], "M8[ns]"), *each])
+
+    def between(self, low: np.datetime64, high: np.datetime64) -> xr.Dataset:
+        rows = stack(
+            take(rows, (rows["time"] >= low) & (rows["time"] < high))
+            for rows in self._parts.values()
+            if count(rows)
+        )
+        return xr.Dataset({name: ("time", column) for name, column in rows.items()})
+
+    def arrays(self, prefix: str) -> Iterator[tuple[str, Array]]:
+        for part, rows in self._parts.items():
+            for name, column in rows.items():
+                yield f"{prefix}.{part}.{name}", column
+
+    def restore(self, prefix: str, arrays: Mapping[str, Array]) -> None:
+        for key, column in arrays.items():
+            owner, part, name = key.split(".")
+            if owner == prefix:
+                self._parts.setdefault(part, {})[name] = column

@@ -1,0 +1,55 @@
+"""A log as bytes that are only ever added to, wherever they are kept."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from seastate_core import Location
+from seastate_core.text import wide_encoding
+
+MARK_BYTES = 1024
+
+
+class Tape(Protocol):
+    def read(self, offset: int, size: int) -> bytes:
+        """As many of these bytes as there are."""
+
+
+@dataclass(frozen=True)
+class FileTape:
+    """Opened for each read, so that it never stops a logger from renaming the file."""
+
+    path: str
+
+    def read(self, offset: int, size: int) -> bytes:
+        with Location(self.path).open() as stream:
+            stream.seek(offset)
+            return stream.read(size)
+
+
+def mark(tape: Tape, end: int) -> str:
+    """What tells a log by its content up to ``end``, however it is renamed, copied or packed."""
+    size = min(end, MARK_BYTES)
+    return hashlib.sha256(tape.read(0, size) + tape.read(end - size, size)).hexdigest()[:24]
+
+
+def stamp(path: str | Path) -> list[int]:
+    """What changes when a file does: its size, its date and its inode. Empty if it is not there."""
+    try:
+        stat = Path(path).stat()
+    except OSError:
+        return []
+    return [stat.st_size, stat.st_mtime_ns, stat.st_ino]
+
+
+def line_end(opening: bytes) -> bytes:
+    """The bytes that end a line in a log that opens so."""
+    encoding = wide_encoding(opening) or "ascii"
+    feed, carriage = (end.encode(encoding) for end in "\n\r")
+    return carriage if carriage in opening[:-4] and feed not in opening else feed
+
+
+def is_container(opening: bytes) -> bool:
+    """Whether it is a binary file such as netCDF, of which a part is not a file of the same kind."""
+    return b"\0" in opening[:MARK_BYTES].strip(b"\0") and not wide_encoding(opening)

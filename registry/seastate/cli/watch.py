@@ -1,0 +1,129 @@
+"""The ``watch`` command."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from seastate_core import JobError
+
+_NAP = 0.1  # s within which a resting watch notices a signal
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text)
+
+
+def watch(
+    job: Annotated[
+        Path | None, typer.Argument(metavar="JOB.toml", help="A job file, as for run.")
+    ] = None,
+    motion: Annotated[
+        list[str] | None,
+        _option("SRC", "A growing file, a folder, a glob, udp://HOST:PORT or tcp://HOST:PORT."),
+    ] = None,
+    waves: Annotated[list[str] | None, _option("SRC", "Read again when it changes.")] = None,
+    forecast: Annotated[list[str] | None, _option("SRC", "Read again when it changes.")] = None,
+    rao: Annotated[list[str] | None, _option("SRC", "The vessel's RAO.")] = None,
+    estimator: Annotated[
+        list[str] | None, _option("NAME", "One that works a window at a time.")
+    ] = None,
+    sets: Annotated[
+        list[str] | None, _option("KEY=VALUE", "As for run. With end, the watch ends.", "--set")
+    ] = None,
+    out: Annotated[
+        str | None, _option("FILE", "A .jsonl or .csv file to add the rows to, and resume from.")
+    ] = None,
+    report: Annotated[str | None, _option("FILE.html", "A page of the latest steps.")] = None,
+    stale: Annotated[
+        str, _option("DURATION", "Say that the data is stale after so long with no new sample.")
+    ] = "60s",
+    idle: Annotated[
+        str | None, _option("DURATION", "End after so long with no new sample. Default: never.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="The output is always JSON.")] = False,
+    plugin: Annotated[list[Path] | None, _option("FILE.py", "Load a plugin from a file.")] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Stop at a file or a stretch that cannot be read.")
+    ] = False,
+    workers: Annotated[int, _option("N", "Local cores to share a backlog of windows.")] = 1,
+    scheduler: Annotated[str | None, _option("ADDRESS", "Or a Dask scheduler.")] = None,
+) -> None:
+    """Run a job on a log that is still growing, with a line of JSON for each step.
+
+    The numbers are those that run gives on the finished log. With --out, a watch that was stopped
+    or killed goes on where it was.
+
+    \b
+      seastate watch --motion mru.log --rao hull.4 --set step=10min \\
+                     --out sea.jsonl --report sea.html
+    """
+    with _signals() as stopped:
+        from seastate import _watch
+        from seastate._keys import nested
+        from seastate._request import compose
+        from seastate._stream.workspace import Workspace
+        from seastate.cli.terminal import safe
+
+        def emit(lines: str) -> None:
+            print(lines, end="", flush=True)
+
+        def say(level: str, text: str) -> None:
+            print(f"{level}: {safe(text)}", file=sys.stderr, flush=True)
+
+        def rest(seconds: float) -> None:
+            until = time.monotonic() + seconds
+            while not stopped() and time.monotonic() < until:
+                time.sleep(_NAP)
+
+        flags = {"motion": motion, "waves": waves, "forecast": forecast, "rao": rao}
+        named = {"estimator": estimator, "output": out, "report": report}
+        request = compose(job, flags | named, nested([*(sets or []), *["strict=true"] * strict]))
+        _watch.watch(
+            request,
+            plugin or [],
+            _watch.Console(emit, say, stopped, rest),
+            Workspace(workers, scheduler),
+            _seconds(stale, "--stale"),
+            None if idle is None else _seconds(idle, "--idle"),
+        )
+
+
+def _seconds(text: str, flag: str) -> float:
+    from pydantic import TypeAdapter, ValidationError
+
+    from seastate_core import Duration
+
+    try:
+        return TypeAdapter(Duration).validate_python(text).total_seconds()
+    except ValidationError:
+        raise JobError(
+            f"{flag} takes a duration above zero, as 90s or 30min, not {text}."
+        ) from None
+
+
+@contextmanager
+def _signals() -> Iterator[Callable[[], bool]]:
+    """The first Ctrl-C or SIGTERM lets the step in hand finish. A second acts as it usually does."""
+    usual = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    received: list[int] = []
+
+    def restore() -> None:
+        for number, handler in usual.items():
+            signal.signal(number, handler)
+
+    def stop(number: int, frame: object) -> None:
+        received.append(number)
+        restore()
+
+    for number in usual:
+        signal.signal(number, stop)
+    try:
+        yield lambda: bool(received)
+    finally:
+        restore()
