@@ -33,11 +33,20 @@ def main() -> None:
         {"forecast": forecast, "waves": waves, "set": {"estimator.train_until": "2025-05-01"}}
         for forecast, waves in (hs_series(120, seed, every=24) for seed in range(4))
     ]
+    early = [
+        m6(real_data()) | {"end": end, "set": {"estimator.train_until": until}}
+        for until, end in (
+            ("2023-09-15", "2023-10-08"),
+            ("2023-10-01", "2023-10-25"),
+            ("2023-10-18", "2023-11-09"),
+        )
+    ]
     cases = {
         "Real forecasts at the buoy M6, trained on the first 60 %": (
             [m6(real_data())],
             (3, 4, 5, 6),
         ),
+        "Three splits within those first 60 %": (early, (3, 4.5)),
         "Four simulated seasons": (simulated, (2.5,)),
     }
     for name, (jobs, limits) in cases.items():

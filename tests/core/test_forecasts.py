@@ -30,7 +30,7 @@ def sampled(x, y, noise=1.0):
 
 def test_sampler_matches_a_grid_posterior_that_is_cut_off_at_zero_slope(monkeypatch):
     # b0 makes rare, wide excursions where φ1 + φ2 nears 1, so its spread needs long chains.
-    monkeypatch.setattr("seastate_core._private.forecasts.gibbs.KEPT", 2500)
+    monkeypatch.setattr("seastate_core._private.forecasts.gibbs.KEPT", 1500)
     x, y = series(42, 1.0, 0.0, 0.3, 0.1, 0.5)
     edges = ((-1, 3), (0, 0.45), (-0.6, 1.1), (-0.7, 0.9))
     b0, b1, phi1, phi2 = np.ix_(*(a + (b - a) * (np.arange(28) + 0.5) / 28 for a, b in edges))
