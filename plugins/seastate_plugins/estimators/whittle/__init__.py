@@ -34,7 +34,7 @@ class WhittleOptions(Options):
 
 
 def _systems(parts: Array, heading: Array, directed: Array) -> dict[str, Array]:
-    columns = {}
+    columns: dict[str, Array] = {}
     for index, name in enumerate(("sea", "swell")):
         found = wave_parameters(FREQ, parts[:, index], BETA)
         found["dm"] = np.where(directed, true_direction(found["dm"], heading), np.nan)
@@ -49,18 +49,17 @@ def estimate(options: WhittleOptions, context: Context) -> xr.Dataset:
     count = len(spectra.time)
     foreseen = context.has("forecast")
     priors = forecast_priors(spectra.time, spectra.heading, context) if foreseen else [None] * count
-    solver = Solver(job_hull(observed, context.load("motion")), spectra, observed.noise)
-    directed = tells_direction(observed)
+    solver = Solver(job_hull(observed, context.load("motion")), observed)
 
     parts = np.full((count, 2, len(FREQ), len(BETA)), np.nan)
     fitted = np.full((count, len(spectra.freq), len(BETA)), np.nan)
     doubt, direction_doubt, unseen = np.full((3, count), np.nan)
     failed, off_forecast = np.zeros((2, count), bool)
     live = spectra.live.copy()
-    for at in np.flatnonzero(spectra.usable):
+    for at in np.flatnonzero(spectra.usable).tolist():
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
-                outcome = solver.solve(at, priors[at], directed[at])
+                outcome = solver.solve(at, priors[at])
         except (np.linalg.LinAlgError, FloatingPointError):
             failed[at] = True
             continue

@@ -11,6 +11,7 @@ from seastate_plugins.estimators.whittle.systems import HIGHEST, LOWEST, Prior
 # How far one step may go in a system's parameters, and in any other.
 _SYSTEM_STRIDE, _STRIDE = np.array([0.5, 0.12, 0.6, 0.3, 1.0]), 2.0
 _BELIEF = 2.0  # how many well-measured weights the usual doubt about a group of them is worth
+_MOST_ROUNDS, _SETTLED = 6, 5.0  # of learning the doubts, and the gain in one that ends them
 _MOST_DOUBT = 4.0  # times the usual
 
 
@@ -114,8 +115,9 @@ def free_shape(likelihood: Likelihood, fit: Fit) -> Fit:
     motions = np.append(np.arange(n), np.full(n, n)).repeat(likelihood.gain_count // (2 * n))
     groups = np.append(motions, n + 1 + SHAPE_GROUP)
     fit = _at(likelihood, fit.prior, np.append(fit.x, np.zeros(BUMPS.shape[1])), usual)
-    for _ in range(2):
-        fit = improve(likelihood, fit, 2)
+    for done in range(_MOST_ROUNDS):
+        before, fit = fit.cost, improve(likelihood, fit, 2)
+        settled = done > 0 and before - fit.cost < _SETTLED
         variance = np.diag(np.linalg.inv(fit.precision))[-len(groups) :]
         measured = np.bincount(groups, 1 - variance / fit.doubt[noise:] ** 2)
         squares = np.bincount(groups, (fit.nuisance / usual)[noise:] ** 2)
@@ -123,4 +125,6 @@ def free_shape(likelihood: Likelihood, fit: Fit) -> Fit:
         scale[n] = 1  # the phases, which could otherwise turn a motion right round
         scale[:n] = np.maximum(scale[:n], 1.0)
         fit = _at(likelihood, fit.prior, fit.x, usual * np.append(np.ones(noise), scale[groups]))
+        if settled:
+            break
     return improve(likelihood, fit, 5, 0.1)

@@ -41,9 +41,9 @@ class Catalogue:
         )
         systems = np.stack(grid, axis=-1).reshape(len(_PERIODS), -1, 5)
         nodes, size = len(hull.products), len(hull.dofs) ** 2
-        self._bands = hull.window[:, None] * densities(systems[:, 0], Prior())[:, 0, :nodes]
+        bands = hull.window[:, None] * densities(systems[:, 0], Prior())[:, 0, :nodes]
         felt = spreadings(systems[0])[:, 0] @ hull.products[..., :size]
-        spectra = np.tensordot(self._bands, felt, 1)
+        spectra = np.tensordot(bands, felt, 1)
         self.spectra = spectra.reshape(len(spectra), -1, size).astype(np.float32)
         """Over (band, system, n²)."""
         self.systems = systems.reshape(-1, 5)
@@ -61,7 +61,8 @@ class Catalogue:
 
     def best(self, gain: Array, energy: Array, count: int) -> list[Array]:
         """The systems that gain most, no two of them alike."""
-        gain, found = gain.copy(), []
+        gain = gain.copy()
+        found: list[Array] = []
         for _ in range(count):
             system = self.systems[at := gain.argmax()].copy()
             if gain[at] <= 0 and found:
@@ -88,9 +89,8 @@ def first_systems(likelihood: Likelihood, catalogue: Catalogue, count: int) -> l
     scale = 1 / np.sqrt(likelihood.smooth + likelihood.all_round + likelihood.loading)
     whitener = likelihood.whitener(scale[:, :, None] * likelihood.eye + 0j, likelihood.averages)
     floor = likelihood.loading + np.exp(likelihood.usual_noise[:n])
-    target = (
-        flat(likelihood.measured - floor[:, :, None] * likelihood.eye)[:, None] @ whitener
-    ).ravel()
+    above = flat(likelihood.measured - floor[:, :, None] * likelihood.eye)
+    target = (above[:, None] @ whitener).ravel()
     spectra = catalogue.whitened(whitener)
     gain, energy = _matches(catalogue, spectra, target, np.einsum("sd,sd->s", spectra, spectra))
     return catalogue.best(gain, energy, count)
@@ -129,13 +129,10 @@ def add_systems(likelihood: Likelihood, catalogue: Catalogue, fit: Fit) -> Fit:
             elif long_crested:
                 system[SPREADING] = prior.mean[-1, SPREADING]
             starts.append(begin(likelihood, prior, np.vstack([fit.systems, system]), fit))
-        if (
-            long_crested
-        ):  # the catalogue is too broad to find a second system in line with the first
+        if long_crested:  # the catalogue is too broad to find a second system in line with it
             starts.append(begin(likelihood, prior, np.vstack([fit.systems, main + _SHORTER]), fit))
-        if not starts or (richer := best_of(likelihood, starts)).cost > fit.cost - max(
-            PRICE, _SURCHARGE * fit.state.misfit
-        ):
+        price = max(PRICE, _SURCHARGE * fit.state.misfit)
+        if not starts or (richer := best_of(likelihood, starts)).cost > fit.cost - price:
             break
         fit = richer
     return fit

@@ -6,7 +6,7 @@ import numpy as np
 
 from seastate_core.conventions import Array
 from seastate_core.spectra import wave_parameters
-from seastate_plugins.estimators.whittle.hull import BETA, FREQ, WIDTHS
+from seastate_plugins.estimators.whittle.hull import BAND_WIDTH, BETA, FREQ, WIDTHS
 from seastate_plugins.estimators.whittle.likelihood import (
     BUMPS,
     HARMONIC_OF,
@@ -15,7 +15,7 @@ from seastate_plugins.estimators.whittle.likelihood import (
     reshaping,
 )
 from seastate_plugins.estimators.whittle.scoring import Fit
-from seastate_plugins.estimators.whittle.systems import densities, spreadings
+from seastate_plugins.estimators.whittle.systems import HS, densities, spreadings
 
 _DEVELOPED = 6.6  # s/∛m: Torsethaugen's Tp/∛Hs, above which waves are swell
 _ALIKE = (0.25, np.cos(np.radians(40.0)))  # in ln Tp and direction: parts of one system
@@ -48,9 +48,8 @@ def describe(likelihood: Likelihood, fit: Fit) -> Sea:
     moments = HARMONICS[:3].T
     slopes = np.zeros((len(fit.x), 3))
     by_freq = (density[:, [0, 1, 2, 0, 0]] * WIDTHS) @ factor * spreading[:, [0, 0, 0, 1, 2]]
-    slopes[: fit.systems.size] = (by_freq * np.array([2, 1, 1, 1, 1])[:, None]).reshape(
-        -1, len(BETA)
-    ) @ moments
+    by_freq[:, HS] *= 2  # energy goes as Hs²
+    slopes[: fit.systems.size] = by_freq.reshape(-1, len(BETA)) @ moments
     slopes[-BUMPS.shape[1] :] = ((BUMPS.T * WIDTHS) @ sea * HARMONICS[HARMONIC_OF]) @ moments
     energy, along, across = WIDTHS @ sea @ moments
     turning = np.array([0.0, -across, along]) / max(along**2 + across**2, 1e-30)
@@ -75,10 +74,9 @@ def _unseen(likelihood: Likelihood, fit: Fit, sea: Array) -> float:
     nodes = len(hull.products)
     floor = fit.state.noise[:, :2].sum(axis=1) + likelihood.least
     floor = np.array([np.interp(FREQ[:nodes], hull.centres, each) for each in floor.T]).T
-    felt = (hull.products[..., n * n :] / floor[:, None]).max(axis=2) * sea[:nodes].sum(axis=1)[
-        :, None
-    ]
-    seen = felt**2 / (1 + felt**2) * (FREQ[:nodes, None] <= hull.centres[-1] * 1.03)
+    sensitivity = (hull.products[..., n * n :] / floor[:, None]).max(axis=2)
+    felt = sensitivity * sea[:nodes].sum(axis=1, keepdims=True)
+    seen = felt**2 / (1 + felt**2) * (FREQ[:nodes, None] <= hull.centres[-1] * (1 + BAND_WIDTH / 2))
     return float(1 - WIDTHS[:nodes] @ (sea[:nodes] * seen).sum(axis=1) / (WIDTHS @ sea.sum(axis=1)))
 
 

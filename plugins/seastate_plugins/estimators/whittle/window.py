@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seastate_core.conventions import Array
-from seastate_core.welch import CrossSpectra
+from seastate_core.inversion import Observations, tells_direction
 from seastate_plugins.estimators.whittle.hull import Hull
 from seastate_plugins.estimators.whittle.likelihood import Likelihood
 from seastate_plugins.estimators.whittle.scoring import Fit, free_shape
@@ -35,8 +35,8 @@ class Outcome:
 class Solver:
     """Fits windows. It keeps only what the RAO gives for each set of motions."""
 
-    def __init__(self, hull: Hull, spectra: CrossSpectra, noise: Array) -> None:
-        self._hull, self._spectra, self._noise = hull, spectra, noise
+    def __init__(self, hull: Hull, observed: Observations) -> None:
+        self._hull, self._observed, self._spectra = hull, observed, observed.spectra
         self._catalogues: dict[tuple[bytes, int], tuple[Hull, Catalogue]] = {}
 
     def _problem(self, window: int, live: Array) -> tuple[Likelihood, Catalogue]:
@@ -48,13 +48,17 @@ class Solver:
         hull, catalogue = self._catalogues[key]
         matrix = spectra.matrix[window][:, live][:, :, live]
         return Likelihood(
-            hull, matrix, spectra.averages[window], self._noise[window, live]
+            hull, matrix, spectra.averages[window], self._observed.noise[window, live]
         ), catalogue
 
-    def solve(self, window: int, forecast: Prior | None, directed: bool) -> Outcome:
+    def _directed(self, live: Array) -> bool:
+        spectra = replace(self._spectra, live=live[None])
+        return bool(tells_direction(replace(self._observed, spectra=spectra))[0])
+
+    def solve(self, window: int, forecast: Prior | None) -> Outcome:
         live = self._spectra.live[window]
         likelihood, catalogue = self._problem(window, live)
-        fits, off_forecast = _search(likelihood, catalogue, forecast, directed)
+        fits, off_forecast = _search(likelihood, catalogue, forecast, self._directed(live))
 
         # A channel with nothing but noise may be dead, or may lie across a long-crested sea.
         heard = ~likelihood.silent
@@ -64,7 +68,7 @@ class Solver:
             fewer, its_catalogue = self._problem(window, rest)
             best = fits[0]
             misfit = fewer.compare(best.state.model[:, heard][:, :, heard])[0]
-            others, off = _search(fewer, its_catalogue, forecast, directed=False)
+            others, off = _search(fewer, its_catalogue, forecast, self._directed(rest))
             if best.cost - best.state.misfit + misfit > others[0].cost + _SPOILT:
                 live, likelihood, fits, off_forecast = rest, fewer, others, off
 
