@@ -46,6 +46,11 @@ def measure(
                 f"{response.name} needs {' and '.join(missing)}, which {source} lacks. Give a log "
                 "that has it, or choose other responses with --set responses=NAME,NAME."
             )
+    placed = any({"point", "moved_from"} & motion[name].attrs.keys() for name in motion)
+    if not placed and any(len(each) > 1 for each in arms):
+        context.note(
+            "The sensor is taken to be at the origin. If it is not, --set motion.point=[x,y,z]."
+        )
     dofs = list(dict.fromkeys(dof for each in arms for dof in each))
     spectra = cross_spectra(
         motion, dofs, context, segment=segment, highpass=highpass, lowpass=lowpass

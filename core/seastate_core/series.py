@@ -15,6 +15,9 @@ from seastate_core.conventions import (
 __all__ = ["HIGHPASS", "band_limit", "despike", "steady_heading", "to_origin", "yaw_from_heading"]
 
 HIGHPASS = 1 / 45  # Hz: below any wave, above the slow drift of a moored or DP vessel
+LONGEST_BRIDGE = 3.05  # s: under half of the shortest period that matters to a ship
+_FROZEN = 30.0  # s of identical samples, which only a hung sensor or logger gives
+_LONGEST_SPIKE = 5  # samples
 _BUTTERWORTH_ORDER = 6
 _SLOW_HEADING = 120.0  # s over which heading is averaged, to leave the yaw about it
 _FLICKER = 20.0  # degrees: more than a vessel turns in a few samples
@@ -22,9 +25,9 @@ _MAD_TO_SIGMA = 1.4826
 
 
 def despike(values: Array) -> Array:
-    """One series with NaN for each lone sample that lies far from the rest and from its neighbours.
+    """One series with NaN for each spike: a few samples far from the rest and from their neighbours.
 
-    A large motion that lasts for more than a sample is real as far as we can tell, and stays.
+    A large motion that builds up and dies away is real as far as we can tell, and stays.
     """
     if len(values) < 5:
         return values
@@ -38,11 +41,57 @@ def despike(values: Array) -> Array:
     far = np.flatnonzero(size > 8 * sigma)
     if not len(far) or sigma == 0:
         return values
-    padded = np.pad(size, 1, mode="reflect")
-    lone = far[np.maximum(padded[far], padded[far + 2]) < size[far] / 3]
-    values = values.copy()
-    values[lone] = np.nan
+    values, padded = values.copy(), np.pad(size, 1)
+    for run in np.split(far, np.flatnonzero(np.diff(far) > 1) + 1):
+        if (
+            len(run) <= _LONGEST_SPIKE
+            and max(padded[run[0]], padded[run[-1] + 2]) < size[run].min() / 3
+        ):
+            values[run] = np.nan
     return values
+
+
+def frozen(seconds: Array, values: Array) -> Array:
+    """Where one value repeats for long, just before or after the series moves briskly.
+
+    In calm water too the last digit may stand still, but it has few values to go between.
+    """
+    hung = np.zeros(len(values), bool)
+    if (values[1:] != values[:-1]).all() and not np.isnan(values).any():
+        return hung
+    known = np.flatnonzero(np.isfinite(values))
+    edges = np.flatnonzero(np.diff(values[known], prepend=np.nan, append=np.nan) != 0)
+    first, last = known[edges[:-1]] if len(known) else known, known[edges[1:] - 1]
+    for run in np.flatnonzero(seconds[last] - seconds[first] > _FROZEN):
+        for beside in (first[max(run - 15, 0) : run], first[run + 1 : run + 16]):
+            if len(np.unique(values[beside])) >= 8 and np.ptp(seconds[beside]) < 2 * _FROZEN:
+                hung[first[run] : last[run] + 1] = True
+    return hung
+
+
+def resample(time: Array, values: Array, at: Array, step: float) -> Array:
+    """By a spline: straight lines between 1 Hz samples would lose a tenth of a 7 s wave's energy.
+
+    ``step`` is the shortest usual time between samples.
+    """
+    from scipy.interpolate import CubicSpline
+
+    low, high = np.searchsorted(time, [at[0], at[-1]], side="right")
+    rows = slice(max(low - 1, 0), high + 1)
+    time, values = time[rows], values[rows]
+    # Samples stamped almost together would make the spline swing wildly, so they are averaged.
+    apart = np.diff(time, prepend=time[0]) > 0.4 * step
+    # But no more than a step's worth at a time, should the rate rise for a while.
+    crowded = (np.diff(time // step, prepend=time[0] // step) > 0) & ~np.roll(apart, 1)
+    group = np.cumsum(apart | crowded)
+    if group[-1] < len(time) - 1:
+        counts = np.bincount(group)
+        time, values = np.bincount(group, time) / counts, np.bincount(group, values) / counts
+    straight = np.interp(at, time, values)
+    if len(time) < 2:
+        return straight
+    curved = CubicSpline(time, values)(at)
+    return np.where(np.abs(curved - straight) < np.ptp(values) / 2, curved, straight)
 
 
 def steady_heading(heading: Array) -> Array:
@@ -104,17 +153,25 @@ def to_origin(
     ``point`` attribute. Estimators then move the RAO to the sensor instead. One that is moved has
     that place in ``moved_from``.
     """
+    seconds = (motion["time"].values - motion["time"].values[0]) / np.timedelta64(1, "s")
     rotations = {name: motion[name].values for name in ("roll", "pitch", "yaw") if name in motion}
     if "yaw" not in rotations and "heading" in motion and {"surge", "sway"} & set(motion):
-        seconds = (motion["time"].values - motion["time"].values[0]) / np.timedelta64(1, "s")
         rotations["yaw"] = _less_slow_mean(seconds, yaw_from_heading(motion["heading"].values))
+    # A rotation that never changes says nothing, and one that hangs must not pass into the rest.
+    rotations = {
+        name: _bridged(seconds, np.where(frozen(seconds, values), np.nan, values))
+        for name, values in rotations.items()
+        if np.fmin.reduce(values) != np.fmax.reduce(values)
+    }
     motion = motion.copy()
     moved = []
     for dof in (dof for dof in TRANSLATIONS if dof in motion):
         arms = {name: arm for name, arm in lever_arms(dof, point).items() if name != dof}
         if missing := [name for name in arms if name not in rotations]:
             motion[dof] = motion[dof].assign_attrs(point=list(point))
-            context.note(f"With no {' or '.join(missing)}, {dof} stays that of the sensor's place.")
+            context.note(
+                f"With no live {' or '.join(missing)}, {dof} stays that of the sensor's place."
+            )
         else:
             lever = sum(arm * rotations[name] for name, arm in arms.items())
             motion[dof] = ("time", motion[dof].values - lever, {"moved_from": list(point)})
@@ -122,6 +179,18 @@ def to_origin(
     if moved:
         context.note(f"Moved from the sensor at {list(point)} to the origin: {', '.join(moved)}.")
     return motion
+
+
+def _bridged(seconds: Array, values: Array) -> Array:
+    """With its short holes filled, as where it is stamped apart from the translations."""
+    known, holes = np.flatnonzero(np.isfinite(values)), np.flatnonzero(np.isnan(values))
+    holes = holes[(holes > known[0]) & (holes < known[-1])] if len(known) else known
+    after = np.searchsorted(known, holes)
+    holes = holes[seconds[known[after]] - seconds[known[after - 1]] <= LONGEST_BRIDGE]
+    if len(holes):
+        step = float(np.median(np.diff(seconds[known])))
+        values[holes] = resample(seconds[known], values[known], seconds[holes], step)
+    return values
 
 
 def _less_slow_mean(seconds: Array, values: Array) -> Array:

@@ -15,6 +15,7 @@ __all__ = ["DEFAULT_SPREAD", "parameters", "spectrum"]
 
 DEFAULT_SPREAD = 25.0  # degrees: about cos-2s with s = 10, between a wind sea and a swell
 _WIDEST_SYSTEM = 35.0  # degrees: the spread of a young wind sea
+_MOST_SCALING = 1.1
 _SYSTEMS = ("_sea", "_swell")
 
 
@@ -91,12 +92,21 @@ def _model_spectra(
             [(heights[s] == 0) | np.isfinite(waves[f"tp{s}"].values) for s in split], axis=0
         )
         usable = (parts > 0) & timed
-        # Models leave minor systems out of their partitions, but not out of the total.
-        scale = np.where(usable, total / np.where(usable, parts, 1.0), 0.0)
-        if (np.abs(scale[usable] - 1) > 0.02).any():
+        # Models leave minor systems out of their partitions, but not out of the total. More than a
+        # little is a system in its own right, which takes the whole sea's period and direction.
+        ratio = total / np.where(usable, parts, np.nan)
+        close = np.abs(np.log(np.maximum(ratio, 1e-9))) <= np.log(_MOST_SCALING)
+        if (np.abs(ratio[close] - 1) > 0.02).any():
             context.note("Wind sea and swell are scaled so that together they have the total Hs.")
+        if (usable & ~close).any():
+            context.note(
+                "In {} records wind sea and swell do not add up to the total Hs. They are kept as "
+                "given, and any rest has the total's period and direction.",
+                (usable & ~close).sum(),
+            )
+        scale = np.where(close, ratio, usable)
         heights = {suffix: height * scale for suffix, height in heights.items()}
-        total = np.where(usable, 0.0, total)
+        total = np.where(close, 0.0, np.sqrt(np.maximum(total**2 - (parts * usable) ** 2, 0.0)))
     elif "tp" not in waves:
         raise InputError(
             f"{waves.attrs.get('source', 'the waves')} gives Hs but no peak period, and a spectrum "

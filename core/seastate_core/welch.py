@@ -163,7 +163,7 @@ def cross_spectra(
     live = np.array([one.live for one in cuts]) & usable[:, None]
     _report(cuts, usable, source, context)
 
-    steps = np.array([one.step for one in cuts])
+    steps = np.array([one.slowest for one in cuts])
     sda = 4 * np.sqrt(np.einsum("wfii->wi", matrix).real / segment)
     judges = [i for i, dof in enumerate(dofs) if dof in _QUIET] or list(range(len(dofs)))
     quiet = np.all([sda[:, i] < _QUIET.get(dofs[i], 0.1) for i in judges], axis=0)
@@ -199,7 +199,7 @@ def _report(cuts: list[Stretches], usable: Array, source: str, context: Context)
         context.note("{} missing samples, in drop-outs of 3 s or less, are interpolated.", bridged)
     if any(one.resampled for one in cuts):
         context.note("The motion is resampled to even steps where it had none.")
-    if sparse := sum(one.step > SLOWEST_STEP for one in cuts):
+    if sparse := sum(one.slowest > SLOWEST_STEP for one in cuts):
         context.warn(
             f"{{}} windows of {source} cannot be used: their samples are over {SLOWEST_STEP:g} s "
             "apart, and waves need one a second. See the record with `seastate inspect`.",

@@ -43,17 +43,20 @@ class Course:
     heading: Array
     speed: Array
     turning: Array
+    no_speed: Array
+    """Whether the log has speeds, but none in this window."""
 
 
 def course(motion: xr.Dataset | None, start: Array, end: Array, context: Context) -> Course:
     """Heading and speed from ``start`` to ``end``: the job's where it sets them, else the log's."""
     heading, speed = np.full(len(start), np.nan), np.zeros(len(start))
-    turning = np.zeros(len(start), bool)
+    turning, no_speed = np.zeros((2, len(start)), bool)
     if motion is not None and "heading" in motion:
         heading, turning = _mean_heading(*_known(motion, "heading"), start, end)
     if motion is not None and "speed" in motion:
         sums, counts = _sums(*_known(motion, "speed"), np.stack([start, end], axis=1))
         speed = (sums / np.maximum(counts, 1))[:, 0]
+        no_speed = (counts[:, 0] == 0) & (context.job.speed is None)
     job = context.job
     if job.heading is not None:
         if (np.abs(angle_between(heading, job.heading)) > TURNING).any():
@@ -64,7 +67,7 @@ def course(motion: xr.Dataset | None, start: Array, end: Array, context: Context
         heading[:] = job.heading % 360.0
     if job.speed is not None:
         speed[:] = job.speed
-    return Course(heading, speed, turning)
+    return Course(heading, speed, turning, no_speed)
 
 
 def _known(motion: xr.Dataset, name: str) -> tuple[Array, Array]:

@@ -93,6 +93,10 @@ def validated(model: type[Model], keys: Keys, prefix: str = "", owner: str = "th
     given = {name: value for name, value in keys.items() if name in model.model_fields}
     for name, value in given.items():
         annotation = model.model_fields[name].annotation
+        if isinstance(value, bool) and bool not in (annotation, *get_args(annotation)):
+            raise JobError(
+                f"{prefix}{name} cannot be {str(value).lower()}: it is not a yes-or-no key."
+            )
         if isinstance(value, JobText) and Path in (annotation, *get_args(annotation)):
             given[name] = value.folder / Path(value).expanduser()
     try:

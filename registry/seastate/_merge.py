@@ -12,6 +12,7 @@ from seastate_core._private.validation import validate
 from seastate_core.conventions import DOFS
 from seastate_core.spectra import bin_edges, regrid_direction, regrid_frequency
 
+_ROUNDING = 0.011  # m or degrees: the coarsest telegrams have two decimals
 _FORMS = ("parameters alone", "spectra without directions", "directional spectra")
 
 
@@ -45,16 +46,22 @@ def _snapped(parts: list[xr.Dataset]) -> list[xr.Dataset]:
         time = part["time"].values
         for earlier in snapped:
             other = earlier["time"].values
-            if (
-                other[-1] < time[0]
-                or len(other) < 2
-                or not {*DOFS, "elevation"} & {*part} & {*earlier}
-            ):
+            shared = [name for name in (*DOFS, "elevation") if name in part and name in earlier]
+            if other[-1] < time[0] or len(other) < 2 or not shared:
                 continue
             after = np.clip(np.searchsorted(other, time), 1, len(other) - 1)
-            nearest = other[after - (time - other[after - 1] < other[after] - time)]
-            step = min(usual_step(other), usual_step(time))
-            time = np.where(2 * np.abs(nearest - time) <= step, nearest, time)
+            nearest = after - (time - other[after - 1] < other[after] - time)
+            same = 2 * np.abs(other[nearest] - time) <= min(usual_step(other), usual_step(time))
+            time = np.where(same, other[nearest], time)
+            apart = [
+                np.abs(part[n].values[same] - earlier[n].values[nearest[same]]) for n in shared
+            ]
+            if same.sum() > 20 and np.mean(np.fmax.reduce(apart) > _ROUNDING) > 0.5:
+                raise InputError(
+                    f"its files give different motions for the same times, from "
+                    f"{time[same][0].astype('M8[s]')}. It seems that several sensors are mixed, or a "
+                    "date is wrong: give one sensor's record."
+                )
         snapped.append(part.assign_coords(time=time))
     return snapped
 

@@ -30,6 +30,8 @@ class Destination:
         catalogue: Catalogue,
         section: str = "output",
     ) -> None:
+        if not isinstance(out, str | os.PathLike):
+            raise JobError(f"{section} cannot be {out!r}. Give the name of a file.")
         path = Path(os.path.expanduser(out))  # noqa: PTH111 (never raises)
         path = out.folder / path if isinstance(out, JobText) else path
         writers = {s: e.plugin for e in catalogue.of("output") for s in e.plugin.suffixes}

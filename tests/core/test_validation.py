@@ -92,6 +92,7 @@ def scaled(heave=1.0, rotations=1.0):
         (scaled(1e-4, 1e-4), "cannot be a motion RAO"),
         (scaled(1e4, 1e4), "cannot be a motion RAO"),
         (scaled(rotations=np.pi / 180), "rad/m"),
+        (scaled(0.8, np.pi / 180).sel(freq=slice(0.07, None)), "rad/m"),
     ],
 )
 def test_what_cannot_be_a_motion_rao_is_refused_unless_the_user_insists(rao, cause):

@@ -130,3 +130,17 @@ def test_an_unreadable_file_among_many_is_named_unless_strict(work, task):
         assert task()["time"].values[0] > made.MIDNIGHT
     with pytest.raises(InputError, match=r"bad\.csv"):
         task(strict=True)
+
+
+def test_swapping_two_sources_that_have_keys_of_their_own_is_noticed(work):
+    split(MOTION.isel(time=slice(6000)), work / "logs", [3000])
+    job = JOB | {"set": ["motion.1.point=[40,0,0]"], "responses": "heave"}
+    seastate.run(motion=["logs/8.csv", "logs/9.csv"], out="a.csv", **job)
+    swapped = job | {"motion": ["logs/9.csv", "logs/8.csv"]}
+    xr.testing.assert_equal(seastate.run(out="a.csv", **swapped), seastate.run(**swapped))
+
+
+def test_a_file_that_goes_on_after_a_long_break_is_not_passed_over(work):
+    write(MOTION.isel(time=np.r_[:9000, 40000:42000]), work / "logs/a.csv")
+    write(MOTION.isel(time=slice(25000, 27000)), work / "logs/b.csv")
+    assert seastate.run(motion="logs", start="2025-03-01T11:20", **JOB)["sda"].count() >= 6

@@ -40,7 +40,7 @@ def test_listing_plugins_imports_none_of_their_heavy_libraries():
 def test_a_table_goes_to_standard_output_and_notes_to_standard_error(cli, work):
     done = cli("run", *SEA)
     assert done.returncode == 0
-    assert done.stdout.splitlines()[2].split()[:4] == ["2025-03-01", "00:00:00", "heave", "2.00"]
+    assert done.stdout.splitlines()[-6].split()[:4] == ["2025-03-01", "00:00:00", "heave", "2.00"]
     assert "note:" in done.stderr
     assert "note:" not in done.stdout
 
@@ -83,6 +83,8 @@ def test_a_long_table_is_shortened_and_says_so(cli, work):
         (["--waves", r"C:\logs\sea.csv", "--rao", "buoy"], 3, r"C:\logs\sea.csv does not exist"),
         (["--waves", "sea.csv", "--rao", "wamit"], 2, "wamit:FILE"),
         (["--waves", "sea.csv", "--rao", "barge"], 2, "--set rao.length="),
+        ([*SEA, "--set", "heading=true"], 2, "not a yes-or-no key"),
+        ([*SEA, "--set", "out=3"], 2, "name of a file"),
         (["sea.csv"], 2, "not a job file"),
         (["--wavs", "sea.csv"], 2, "--waves"),
     ],

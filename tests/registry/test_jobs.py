@@ -125,3 +125,5 @@ def test_one_sample_stamped_differently_in_two_files_counts_once_and_two_sensors
     )
     with pytest.raises(seastate.InputError, match="several sensors"):
         seastate.read([first, made.record(t[:60] + 0.4, heave=np.cos(t[:60]))])
+    with pytest.raises(seastate.InputError, match="several sensors"):
+        seastate.read([first, made.record(np.arange(900) / 10, heave=np.cos(np.arange(900) / 10))])

@@ -13,6 +13,7 @@ from seastate_core.rao import at_point, at_speed, covers, has_phase, interpolate
 from seastate_core.results import flags
 from seastate_core.series import HIGHPASS
 from seastate_core.welch import CrossSpectra, channels, cross_spectra
+from seastate_core.windows import UNDER_WAY
 
 HIGHEST_WAVE = 0.6  # Hz: where wave buoys end their spectra
 
@@ -48,6 +49,11 @@ def observe(
 ) -> Observations:
     """The job's motion and RAO for these ``dofs``. A channel that never moves is not ``live``."""
     motion, rao = context.load("motion"), mirror(at_speed(context.load("rao")))
+    if (speed := float(context.load("rao").get("speed", np.zeros(1)).min())) > UNDER_WAY:
+        raise InputError(
+            f"{rao.attrs['source']} is for {speed:g} m/s or more, and the sea is found for a vessel "
+            "at rest. Give an RAO for zero speed."
+        )
     for dof in dofs:
         if dof not in DOFS:
             raise JobError(f"estimator.dofs names {dof}. {did_you_mean(dof, DOFS)}")
@@ -92,15 +98,30 @@ def observe(
         context.warn(
             f"{names} in {motion.attrs['source']} stands still, and is left out there. Check the sensor."
         )
+    if (outside := _beyond(spectra, noise, band)).any():
+        context.warn(
+            f"in {{}} windows, flagged outside_rao, the vessel moves at periods beyond those of "
+            f"{rao.attrs['source']}, {1 / known[-1]:.3g} to {1 / known[0]:.3g} s, so Hs may be too "
+            "low. Extend the RAO's periods.",
+            outside.sum(),
+        )
     spectra = replace(
         spectra,
         freq=spectra.freq[band],
         matrix=spectra.matrix[:, band],
         live=spectra.live & moves,
-        flag=flags({"dead_channel": dead.any(axis=1)}, spectra.flag),
+        flag=flags({"dead_channel": dead.any(axis=1), "outside_rao": outside}, spectra.flag),
     )
     values = interpolate(np.array(at_sensor), known, rao["beta"].values, spectra.freq, beta)
     return Observations(spectra, noise, beta, np.moveaxis(values, 0, -1), rao)
+
+
+def _beyond(spectra: CrossSpectra, noise: Array, band: Array) -> Array:
+    """The windows in which over 5 % of heave, or else of the first motion, lies outside ``band``."""
+    judge = spectra.dofs.index("heave") if "heave" in spectra.dofs else 0
+    waves = (spectra.freq >= 1.3 * HIGHPASS) & (spectra.freq <= HIGHEST_WAVE)
+    signal = np.maximum(spectra.power[:, :, judge] - 2 * noise[:, judge, None], 0.0)
+    return signal @ (waves & ~band) > 0.05 * (spectra.power[:, :, judge] @ waves)
 
 
 def _noise(spectra: CrossSpectra, rao: Array, rao_freq: Array) -> Array:

@@ -58,7 +58,7 @@ class Archive:
         self.given, self.space = self.input.given, runner.workspace
         self.surprised = False
         self.channels: dict[str, dict[str, Any]] = {}
-        self._served = _NEVER
+        self._served, self._passed_over = _NEVER, 0
         self._read: list[_File] = []
         self._refusals: list[InputError] = []
         files: dict[object, _File] = {}
@@ -77,27 +77,23 @@ class Archive:
     def _needed(self, files: list[_File]) -> list[_File]:
         """In order of time, without those that lie outside the job's period.
 
-        A file counts as ending too early only if, at the rate of its head, it ends well before the
-        start, and another file begins between the two.
+        A file's ends are read where they can be. It counts as ending too early only if, at the rate
+        of its head too, it ends well before another file that begins by the start.
         """
         if not self._many:
             return files
         for file in self.runner.listener.progress(files, "Looking at the logs", None):
             if isinstance(file.reading.source, Location) and not file.reading.source.is_url:
                 file.first, file.last = self._peek(file)
-        files.sort(key=lambda file: file.first)
-        if self.job.end:
-            files = [file for file in files if file.first <= _ns(self.job.end)]
-        begun = [
-            file.first for file in files if self.job.start and file.first <= _ns(self.job.start)
-        ]
-        return [
-            file
-            for file in files
-            if file.first == _NEVER
-            or not begun
-            or file.last + (file.last - file.first) // 4 >= begun[-1]
-        ]
+        start, end = (_ns(time) if time else None for time in (self.job.start, self.job.end))
+        begun = max((file.first for file in files if start and file.first <= start), default=_NEVER)
+
+        def needed(file: _File) -> bool:
+            early = file.first != _NEVER and file.last + (file.last - file.first) // 4 < begun
+            return not early and (end is None or file.first <= end)
+
+        self._passed_over = sum(not needed(file) for file in files)
+        return sorted(filter(needed, files), key=lambda file: file.first)
 
     def _peek(self, file: _File) -> tuple[int, int]:
         assert isinstance(file.reading.source, Location)
@@ -107,7 +103,7 @@ class Archive:
             return _NEVER, _NEVER
         name = digest("peek", self._recipe(file), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)
         if not (span := self.space.store.load(name).get("span")):
-            span = file.reading.peek() or (_NEVER, _NEVER)
+            span = file.reading.peek(tail=bool(self.job.start or self.job.end)) or (_NEVER, _NEVER)
             self.space.store.save(name, {"span": span})
         return span[0], span[1]
 
@@ -209,9 +205,9 @@ class Archive:
         with Scope(self.runner, "motion", self.input.label).blaming():
             return lay_out(self.first(), last, step, count, self.job)
 
-    def keys(self, low: np.datetime64, high: np.datetime64) -> list[str]:
+    def keys(self, low: np.datetime64, high: np.datetime64) -> list[tuple[int, str]]:
         self._served = max(self._served, _ns(high))
-        return sorted(file.key for file in self._read if file.overlaps(low, high))
+        return [(self.given.index(f.given), f.key) for f in self._read if f.overlaps(low, high)]
 
     def between(
         self, low: np.datetime64, high: np.datetime64
@@ -289,6 +285,12 @@ class Archive:
                 )
             )
         beside = {path.resolve() for path in self.runner.read_beside}
-        return self.input.gathered(
+        whole = self.input.gathered(
             self.runner, self.input.label, scopes, self._refusals, self.given, beside
         )
+        if self._passed_over:
+            whole.note(
+                "{} files are not read, since they begin and end outside the job's period.",
+                self._passed_over,
+            )
+        return whole

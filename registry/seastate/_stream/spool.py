@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import secrets
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -17,6 +18,7 @@ from seastate_core import InputError, Job, JobError, Location, Source
 from seastate_core._private.layout import usual_step
 from seastate_core._private.tally import Tally
 from seastate_core._private.validation import validate
+from seastate_core.conventions import Array
 
 PIECE = 100_000  # samples
 _PEEK_BYTES = 1 << 18
@@ -101,34 +103,50 @@ class Reading:
                     ) from None
         return contents, paths
 
-    def peek(self) -> tuple[int, int] | None:
-        """The first time and a guess at the last, from the head alone. None if that is unreadable."""
+    def peek(self, tail: bool) -> tuple[int, int] | None:
+        """The first time and a guess at the last, from the head, and the ``tail`` too if asked."""
         assert isinstance(self.source, Location)
         for size in (_PEEK_BYTES, 16 * _PEEK_BYTES):
-            head = _Head(self.source.address, size)
-            try:
-                trial = Reading(self.plugin, head, self.options, self.job, self.label)
-                time = np.concatenate([block["time"].values for block in trial.blocks()]).view(
-                    "int64"
-                )
-            except (InputError, ValueError):
-                continue
-            return int(time.min()), int(time.min() + min(np.ptp(time) / head.share[0], 3e17))
+            if (time := self._times(head := _Ends(self.source.address, size))) is not None:
+                first = int(time.min())
+                last = first + int(min(np.ptp(time) / head.share[0], 3e17))
+                if tail and head.share[0] < 1:
+                    both = self._times(_Ends(self.source.address, size, tail=True))
+                    if both is not None:
+                        first, last = min(first, int(both.min())), max(last, int(both.max()))
+                return first, last
         return None
+
+    def _times(self, ends: Location) -> Array | None:
+        trial = Reading(self.plugin, ends, self.options, self.job, self.label)
+        try:
+            times = [block["time"].values.view("int64") for block in trial.blocks()]
+        except InputError:
+            return None
+        return np.concatenate(times) if times else None
 
 
 @dataclass(frozen=True)
-class _Head(Location):
-    """A file as if it ended after ``size`` bytes. ``share`` becomes the part of it that this is."""
+class _Ends(Location):
+    """A file's first ``size`` bytes, and perhaps its last lines, as if they were all of it."""
 
     size: int
+    tail: bool = False
+    """A packed file has no end that can be reached quickly, and gives its head alone."""
     share: list[float] = field(default_factory=lambda: [1.0])
+    """Once it is opened: the part of the file that the head is."""
 
     @contextmanager
     def open(self) -> Iterator[io.BufferedIOBase]:
         with super().open() as stream:
-            data = stream.read(self.size)
-            if len(data) == self.size:
-                packed = getattr(stream, "fileobj", stream).tell()
-                self.share[0] = min(packed / self.path.stat().st_size, 1.0)
+            data, length = stream.read(self.size), self.path.stat().st_size
+        if len(data) == self.size:
+            with self.path.open("rb") as raw:
+                plain = raw.read(16) == data[:16]
+                self.share[0] = min(
+                    (self.size if plain else len(zlib.compress(data, 9))) / length, 1.0
+                )
+                if self.tail and plain:
+                    raw.seek(max(length - self.size, self.size))
+                    data = data[: data.rfind(b"\n") + 1] + raw.read().partition(b"\n")[2]
         yield io.BytesIO(data)

@@ -96,3 +96,20 @@ def test_with_no_heading_the_direction_is_from_the_bow_alone():
 def test_without_heave_it_refuses():
     with pytest.raises(InputError, match="from heave"):
         run(raft(30, 0).drop_vars("heave"), "buoy")
+
+
+def test_motion_beyond_the_raos_periods_is_flagged():
+    with pytest.warns(SeastateWarning, match="Extend the RAO"):
+        result = run(raft(30, 0), seastate.read("buoy").sel(freq=slice(0.1, None)))
+    assert "outside_rao" in result["flag"].item()
+
+
+def test_a_sea_too_short_for_the_hull_is_flagged():
+    rao = barge(length=200, breadth=35, draught=11, gm=3)
+    motion = simulate_motion(model_sea(180, 2, 6, 20, heading=0), rao, heading=0)
+    assert "short_waves" in run(motion, rao)["flag"].item()
+
+
+def test_an_rao_for_a_ship_under_way_is_refused():
+    with pytest.raises(InputError, match="zero speed"):
+        run(raft(30, 0), made.smooth_hull().assign_coords(speed=9.0))

@@ -138,3 +138,65 @@ def test_the_real_basin_record_has_four_standard_deviations_as_its_sda(data):
     raw = np.loadtxt(path, delimiter=",", skiprows=1)
     result = seastate.run(motion=path, window="3h", responses="elevation,heave")
     assert result["sda"].values[0] == pytest.approx(4 * raw[:, 1:].std(axis=0), rel=0.015)
+
+
+@pytest.mark.parametrize(
+    "t",
+    [
+        np.r_[0:900, 900:1800:0.1],
+        np.r_[0:900:0.1, 900:1800],
+        np.r_[0:1700, 1700:1705:0.1, 1705:1800],
+    ],
+    ids=["rises", "falls", "for a moment"],
+)
+def test_the_rate_may_change_within_a_window(t):
+    result = heave(t)
+    assert result["sda"].item() == pytest.approx(SDA, rel=0.005)
+    assert result["flag"].item() == ""
+
+
+@pytest.mark.parametrize("burst", [2, 10, 23])
+def test_samples_that_a_logger_stamps_in_bursts_are_spaced_evenly(burst):
+    index = np.arange(17940)
+    stamps = (index // burst + 1) * burst / 10 + index % burst * 0.002
+    result = heave(stamps, wave(index / 10))
+    assert [result["sda"].item(), result["tz"].item()] == pytest.approx([SDA, 8.3], rel=0.005)
+
+
+def test_a_spike_of_a_few_samples_is_dropped():
+    t = np.arange(0, 1800, 0.5)
+    assert heave(t, np.where(abs(t - 700) < 0.6, 55, wave(t)))["sda"].item() == pytest.approx(
+        SDA, rel=0.005
+    )
+
+
+@pytest.mark.parametrize(
+    "t", [np.arange(1800.0), np.arange(0, 1800, 0.1)], ids=["1 Hz", "held values"]
+)
+def test_a_sensor_that_hangs_early_gives_no_numbers(t):
+    result = heave(t, wave(np.minimum(t // 1, 180)).round(2))
+    assert np.isnan(result["sda"].item())
+
+
+def test_a_last_digit_that_rests_in_calm_water_is_no_gap():
+    t = np.arange(0, 1800, 0.5)
+    assert heave(t, (0.006 * wave(t) * np.sin(t / 100)).round(2))["flag"].item() == "low_signal"
+
+
+@pytest.mark.parametrize(("hangs", "flag"), [(0, "dead_channel"), (300, "gap")])
+def test_a_dead_rotation_is_not_hidden_by_the_move_to_the_origin(hangs, flag):
+    t = np.arange(0, 1800, 0.5)
+    motion = made.record(t, heave=wave(t), pitch=wave(np.minimum(t, hangs)))
+    result = seastate.run(motion=motion, set={"motion.point": [40, 0, 0]}, responses="heave")
+    assert result["flag"].item() == flag
+
+
+def test_rotations_stamped_apart_from_heave_still_move_it():
+    t = np.arange(0, 1800, 0.25)
+    odd = np.arange(len(t)) % 2 == 1
+    pitch = np.where(odd, wave(t), np.nan)
+    motion = made.record(
+        t, heave=np.where(odd, np.nan, (1 - np.radians(40)) * wave(t)), pitch=pitch
+    )
+    result = seastate.run(motion=motion, set={"motion.point": [40, 0, 0]}, responses="heave")
+    assert result["sda"].item() == pytest.approx(SDA, rel=0.005)

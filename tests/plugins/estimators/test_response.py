@@ -218,3 +218,28 @@ def test_a_direction_that_a_learned_rao_never_saw_is_flagged():
     assert seastate.run(waves=made.swell(10, 2, 340), **job)["flag"].item() == ""
     with pytest.warns(SeastateWarning, match="no data to learn from"):
         assert seastate.run(waves=made.swell(10, 2, 270), **job)["flag"].item() == "unsupported"
+
+
+def test_a_small_partition_is_not_inflated_to_the_whole_sea():
+    whole = sda(waves=made.sea(hs=3, tp=12), rao=HULL)
+    assert sda(waves=made.sea(hs=3, tp=12, hs_sea=0.5, tp_sea=3.5), rao=HULL) == pytest.approx(
+        whole, rel=0.02
+    )
+
+
+def test_uneven_direction_bins_keep_their_energy():
+    direction = np.r_[0:150:15, 150:270:5, 270:360:15].astype(float)
+    freq = np.array([0.09, 0.1, 0.11])
+    even = xr.DataArray(np.full((3, len(direction)), 0.1), {"freq": freq, "dir": direction})
+    waves = even.to_dataset(name="efth").assign_coords(time=made.MIDNIGHT)
+    assert sda(waves=waves, rao="buoy", heading=0, responses="heave") == pytest.approx(
+        4 * np.sqrt(0.1 * 0.03 * 360)
+    )
+
+
+def test_a_speed_that_the_log_misses_is_flagged():
+    log = made.record([-9000, -8000], heading=0, speed=6)
+    result = seastate.run(
+        waves=made.swell(10, 2, 0), motion=log, rao=with_speeds(), heading=0, estimator="response"
+    )
+    assert result["flag"].item() == "no_speed"

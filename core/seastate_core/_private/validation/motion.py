@@ -82,6 +82,12 @@ def validate_motion(dataset: xr.Dataset, context: Context) -> xr.Dataset:
                     "the times are rounded too coarsely, or several sensors are mixed: give one "
                     "sensor's record, with times to the millisecond."
                 )
+            if clashing.sum() > 0.01 * len(timed):
+                context.warn(
+                    "{} samples share a time with a different sample, and are dropped. Check that "
+                    "the clock did not step back, and that it is one sensor's record.",
+                    clashing.sum(),
+                )
             context.note("{} samples that repeat a time are dropped.", len(timed) - len(kept))
         time, columns = time[kept], merged
 

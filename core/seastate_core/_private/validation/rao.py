@@ -9,6 +9,7 @@ from seastate_core._private.context import Context
 from seastate_core._private.errors import InputError
 from seastate_core._private.validation.axes import numbers, rising_angles, rising_frequencies
 from seastate_core.conventions import DOFS, TRANSLATIONS
+from seastate_core.limits import check_cells
 from seastate_core.rao import WIDEST_STEP, has_phase, long_wave_ratios, mirror
 
 _OVERRIDE = "If it is right as it stands, say so with --set rao.check=false."
@@ -41,6 +42,7 @@ def validate_rao(dataset: xr.Dataset, context: Context) -> xr.Dataset:
             f"its RAO lies over {dataset['rao'].dims}, where seastate takes the coordinates dof, "
             "freq and beta, and speed if there are several. Rename them."
         )
+    check_cells(dataset.sizes["freq"], dataset.sizes["beta"])
     if "speed" in dataset.coords:
         speed = numbers(dataset, "speed", "m s-1")
         if not np.isfinite(speed).all() or np.unique(speed).size < speed.size:
@@ -139,18 +141,26 @@ def check_long_waves(rao: xr.Dataset, context: Context) -> None:
         )
     # A small body reaches its limits in short waves, and its heave shows when.
     follows = heave is not None and abs(heave - 1) < 0.1
-    if period < 25 and not (follows and period > 1):
-        context.note(f"The RAO ends {at}, too short to be checked against the long-wave limits.")
-        return
-
     slopes = [abs(ratios[dof]) for dof in ("pitch", "roll") if dof in ratios]
+    # A hull that heaves about as much as the wave also pitches about as much as its slope.
+    floats = heave is not None and 0.5 < abs(heave) < 2
     for factor, cause in ((1 / _RADIAN, "are in rad/m"), (_RADIAN, "were turned to degrees twice")):
-        if follows and slopes and all(0.4 < slope / factor < 2.5 for slope in slopes):
+        near = [0.3 < slope / factor < 2.5 for slope in slopes]
+        resonant_roll = factor < 1 and max(slopes, default=1) < 0.25  # in rad/m, it is still small
+        if floats and near and near[0] and (all(near) or resonant_roll):
             raise InputError(
                 f"its rotations {at} are {slopes[0]:.3g} times the wave slope, where they should "
                 f"tend to it: it seems that they {cause}, or have a wrong length scale such as "
                 f"WAMIT's ULEN. Give them in deg/m. {_OVERRIDE}"
             )
+    if period < 25 and not (follows and period > 1):
+        context.note(f"The RAO ends {at}, too short to be checked against the long-wave limits.")
+        if period > 8 and slopes and max(slopes) < 0.05:
+            context.warn(
+                f"its rotations {at} are at most {max(slopes):.2g} times the wave slope. Check that "
+                "they are in deg/m, and not in rad/m."
+            )
+        return
     doubts = []
     if heave is not None and abs(heave - 1) > (0.3 if period >= 40 else 0.6):
         doubts.append(

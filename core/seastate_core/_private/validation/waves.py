@@ -12,6 +12,7 @@ from seastate_core._private.validation.axes import (
     times,
 )
 from seastate_core.conventions import Array
+from seastate_core.limits import check_cells
 from seastate_core.spectra import direction_widths, moment
 
 HIGHEST_SEA = 35.0  # m of Hs: the highest ever measured is near 20 m
@@ -93,6 +94,7 @@ def _spectra(dataset: xr.Dataset, along: str, context: Context) -> tuple[xr.Data
             f"its efth lies over {dataset['efth'].dims}, where seastate takes (time, freq) or "
             "(time, freq, dir). Select one site, and rename the dimensions."
         )
+    check_cells(dataset.sizes["freq"], dataset["efth"].sizes.get("dir", 1))
     spectra = rising_frequencies(dataset[["efth"]].transpose(*dims), least=3)
     if "dir" in dims:
         spectra = _whole_circle(rising_angles(spectra, "dir", context), context)
@@ -122,15 +124,22 @@ def _whole_circle(spectra: xr.Dataset, context: Context) -> xr.Dataset:
             "least 3, or a 1-D spectrum with its mean direction dm."
         )
     gaps = np.diff(direction, append=direction[0] + 360.0)
-    step = np.sort(gaps)[(len(gaps) - 1) // 2]
-    missing = [
-        start + np.arange(1, count) * gap / count
-        for start, gap in zip(direction, gaps, strict=True)
-        if (count := round(gap / step)) > 1 and (count > 3 or np.allclose(gaps % step, 0))
-    ]
-    if not missing:
+    # Wider steps that come in a run are wider bins. A hole stands out from the steps beside it.
+    beside = np.sort([np.roll(gaps, 1), np.roll(gaps, -1)], axis=0)
+    holes = (gaps > 2.5 * beside[1]) | ((gaps > 2.5 * beside[0]) & (gaps > 45))
+    if not holes.any():
         return spectra
-    context.note("The spectrum leaves some directions out: they are taken to hold no energy.")
+    missing = [
+        start + np.arange(1, count := round(gap / step)) * gap / count
+        for start, gap, step in zip(direction[holes], gaps[holes], beside[0, holes], strict=True)
+    ]
+    energy = np.nansum(spectra["efth"].values, axis=(0, 1))
+    cut_off = energy[holes | np.roll(holes, 1)].max() > 0.2 * energy.max()
+    (context.warn if cut_off else context.note)(
+        "The spectrum leaves some directions out, and they are taken to hold no energy."
+        + " Those beside them hold much: give all directions if the sea goes on there."
+        * bool(cut_off)
+    )
     whole = np.sort(np.concatenate([direction, *missing]) % 360.0)
     return spectra.reindex(dir=whole, fill_value=0.0)
 

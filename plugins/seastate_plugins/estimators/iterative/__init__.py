@@ -39,7 +39,7 @@ class IterativeOptions(Options):
 
 
 def _dofs(options: IterativeOptions, context: Context) -> list[str]:
-    if options.dofs is not None and "heave" not in options.dofs:
+    if options.dofs is not None and "heave" not in map(str.lower, options.dofs):
         raise JobError("iterative takes the wave height from heave. Add heave to estimator.dofs.")
     held = common_dofs(context)
     if "heave" not in held:
@@ -87,7 +87,16 @@ def estimate(options: IterativeOptions, context: Context) -> xr.Dataset:
         observed.beta, np.nan_to_num(beta), np.where(np.isfinite(beta), spread, 90)
     )
     felt = (spreading * power[:, :, 0]).sum(axis=2) * 360 / len(observed.beta)
-    density = np.where(spectra.live[:, :1], measured[:, :, 0] * gain(felt.T).T, np.nan)
+    gains = gain(felt.T).T
+    density = np.where(spectra.live[:, :1], measured[:, :, 0] * gains, np.nan)
+    # Where the gain has levelled off, the iteration recovers only a part of the waves.
+    short = (density * (gains * felt < 0.8)).sum(axis=1) > 0.3 * density.sum(axis=1)
+    if short.any():
+        context.warn(
+            "in {} windows, flagged short_waves, much of the sea hardly moves the hull, so Hs may be "
+            "far out. The estimator whittle allows for such waves.",
+            short.sum(),
+        )
     if options.direction != "paper":
         peak = peak_frequency(spectra.freq, density, NOISY_PEAK)
     efth = density[:, :, None] * spreading
@@ -99,6 +108,7 @@ def estimate(options: IterativeOptions, context: Context) -> xr.Dataset:
         fit=reproduction(observed, efth),
         directed=directed,
         extra={"tp": np.where(spectra.live[:, 0], 1 / peak, np.nan)},
+        raised={"short_waves": short},
     )
 
 

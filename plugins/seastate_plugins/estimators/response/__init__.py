@@ -31,7 +31,12 @@ def estimate(options: Options, context: Context) -> xr.Dataset:
     if motion is not None and role == "forecast":
         centre = np.minimum(time, motion["time"].values[-1] - half)
         if (centre < time - half).any():
-            context.note("Beyond the end of the motion log, the vessel keeps its last course.")
+            ended = motion["time"].values[-1]
+            stale = time.min() - ended > np.timedelta64(1, "D")
+            (context.warn if stale else context.note)(
+                f"After {ended.astype('M8[m]')}, where the motion log ends, the vessel is taken to "
+                "keep its last heading and speed. Give others with --set heading=DEGREES and speed."
+            )
     lay = course(motion, centre - half, centre + half, context)
     if "speed" in rao.coords and not rao["speed"].ndim and job.speed is None and motion is None:
         lay.speed[:] = float(rao["speed"])
@@ -59,7 +64,9 @@ def estimate(options: Options, context: Context) -> xr.Dataset:
     result = predict(
         efth, rao, responses, context, heading=lay.heading, speed=lay.speed, spread=spread
     )
-    result["flag"].values = flags({"turning": lay.turning[:, None]}, result["flag"].values)
+    result["flag"].values = flags(
+        {"turning": lay.turning[:, None], "no_speed": lay.no_speed[:, None]}, result["flag"].values
+    )
     result["heading"], result["speed"] = ("time", lay.heading), ("time", lay.speed)
     columns = ["time", "response", "sda", "tp", "tz", "mpm", "unit", "beta", "flag"]
     columns = ["issued", *columns] if role == "forecast" else columns
