@@ -99,15 +99,16 @@ class Decoder(ABC):
 
 
 def join(blocks: Iterable[xr.Dataset]) -> xr.Dataset:
-    """A decoder's blocks as one record."""
-    parts = [{str(name): v.values for name, v in block.variables.items()} for block in blocks]
+    """Blocks of motion as one record, with NaN where a block lacks a channel."""
+    parts, attrs = [], {}
+    for block in blocks:
+        parts.append(dict(block.variables))
+        attrs |= block.attrs
     sizes = [len(part["time"]) for part in parts]
+    about = {name: one.attrs for part in parts for name, one in part.items()}
     columns = {}
-    for name in ("time", *VARIABLES):  # a column at a time, so that the record is not held twice
-        if any(name in part for part in parts):
-            pairs = zip(parts, sizes, strict=True)
-            values = np.concatenate(
-                [p.pop(name) if name in p else np.full(n, np.nan) for p, n in pairs]
-            )
-            columns[name] = ("time", values)
-    return xr.Dataset(columns)
+    for name in about:  # a column at a time, so that the record is not held twice
+        pairs = zip(parts, sizes, strict=True)
+        values = [p.pop(name).values if name in p else np.full(n, np.nan) for p, n in pairs]
+        columns[name] = ("time", np.concatenate(values), about[name])
+    return xr.Dataset(columns, attrs=attrs)

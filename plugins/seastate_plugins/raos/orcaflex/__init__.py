@@ -10,12 +10,12 @@ from seastate_core import Context, InputError, JobError, Location, Options, RaoP
 from seastate_core.airy import phases_at
 from seastate_core.conventions import DOFS, Array
 from seastate_core.lengths import METRES
+from seastate_core.limits import MOST_CELLS
 from seastate_core.rao import interpolate, long_wave_ratios, rao_dataset
 from seastate_plugins.raos.orcaflex.conventions import Conventions, declared
 from seastate_plugins.raos.orcaflex.document import Block, load
 
 _COLUMNS = [f"rao{dof}{part}" for part in ("amp", "phase") for dof in DOFS]
-MOST_CELLS = 1_000_000  # frequencies × directions, once each direction has the others' frequencies
 
 
 class OrcaflexOptions(Options):

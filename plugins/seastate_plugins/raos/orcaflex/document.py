@@ -3,8 +3,7 @@
 from typing import Any
 
 from seastate_core import InputError
-
-DEEPEST = 40  # levels of nesting; OrcaFlex writes about ten
+from seastate_core.limits import DEEPEST_NESTING, MOST_REPETITION
 
 
 class Block(dict[str, Any]):
@@ -64,9 +63,11 @@ def load(text: str) -> Block:
                 anchors[start.anchor] = stack[-1][1][-1], size - before
             elif isinstance(event, yaml.DocumentEndEvent):
                 break
-            if len(stack) > DEEPEST or size > 10 * len(text):
+            if len(stack) > DEEPEST_NESTING or size > MOST_REPETITION * len(text):
                 raise InputError(
-                    "its YAML nests or repeats itself more than any model does. Save it from OrcaFlex."
+                    f"its YAML nests or repeats itself more than any model does: the limits are "
+                    f"{DEEPEST_NESTING} levels, and {MOST_REPETITION} values for each character. "
+                    "Save it from OrcaFlex."
                 )
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)

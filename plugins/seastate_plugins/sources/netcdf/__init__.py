@@ -1,6 +1,6 @@
 """Motion, waves, RAOs and results from netCDF: our own files, and others' in our or CF's names."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -8,9 +8,10 @@ import numpy as np
 import xarray as xr
 
 from seastate_core import Context, InputError, Location, Options, RaoProvider, Source, hookimpl
+from seastate_core.netcdf import is_netcdf
 from seastate_core.results import check_format_version
 from seastate_plugins.sources.netcdf import motion, rao, waves
-from seastate_plugins.sources.netcdf.file import MAGIC, File, opened
+from seastate_plugins.sources.netcdf.file import File, opened
 from seastate_plugins.sources.netcdf.records import RecordOptions
 
 Reader = Callable[[File, Any, Context], xr.Dataset]
@@ -28,11 +29,11 @@ def _holds(role: str, file: File) -> bool:
 
 
 def recognises(role: str, location: Location) -> bool:
-    if not location.head.startswith(MAGIC):
+    if not is_netcdf(location):
         return False
     # netCDF-4 may keep its names anywhere in the file, so the head is not enough.
     try:
-        with opened(location, verified=False) as file:
+        with opened(location, header_only=True) as file:
             return _holds(role, file)
     except InputError:
         return role != "result"  # no plugin can tell what it holds, and reading it says why
@@ -40,11 +41,25 @@ def recognises(role: str, location: Location) -> bool:
 
 def _read(reader: Reader, location: Location, options: Any, context: Context) -> xr.Dataset:
     with opened(location) as file:
-        if file.kind:
-            check_format_version(file.attrs["format_version"], location)
-        dataset = reader(file, options, context)
-        # Another program's attributes could be mistaken for ours.
-        attrs = file.attrs if file.kind else dataset.attrs
+        _check_version(file, location)
+        return _with_attributes(reader(file, options, context), file)
+
+
+def _blocks(location: Location, options: RecordOptions, context: Context) -> Iterator[xr.Dataset]:
+    with opened(location) as file:
+        _check_version(file, location)
+        for block in motion.blocks(file, options, context):
+            yield _with_attributes(block, file)
+
+
+def _check_version(file: File, location: Location) -> None:
+    if file.kind:
+        check_format_version(file.attrs["format_version"], location)
+
+
+def _with_attributes(dataset: xr.Dataset, file: File) -> xr.Dataset:
+    # Another program's attributes could be mistaken for ours.
+    attrs = file.attrs if file.kind else dataset.attrs
     plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in attrs.items()}
     return dataset.assign_attrs(plain)
 
@@ -66,6 +81,7 @@ def seastate_sources() -> list[Source]:
             summary="Motion in netCDF, under our names or CF's.",
             options=RecordOptions,
             read=partial(_read, motion.read),
+            blocks=_blocks,
             recognises=partial(recognises, "motion"),
         ),
         Source(

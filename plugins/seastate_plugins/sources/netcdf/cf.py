@@ -11,7 +11,7 @@ import xarray as xr
 from seastate_core import Context, InputError
 from seastate_core.conventions import Array
 from seastate_core.lengths import METRES
-from seastate_plugins.sources.netcdf.file import File, Variable
+from seastate_plugins.sources.netcdf.file import At, File, Variable
 
 _RADIAN = 180 / math.pi  # degrees
 _KNOT = 1852 / 3600  # m/s
@@ -169,9 +169,9 @@ def to_true_north(variable: Variable, declination: float | None, context: Contex
     return 0.0
 
 
-def times(file: File, variable: Variable, context: Context) -> xr.Variable:
+def times(file: File, variable: Variable, at: At, context: Context) -> xr.Variable:
     """Dates in UTC, or seconds where the file gives no date."""
-    stored, unit = file.read(variable), str(variable.attrs.get("units", ""))
+    stored, unit = file.read(variable, at), str(variable.attrs.get("units", ""))
     if not variable.numeric:
         texts = stored.values.astype(str).ravel()
         dates = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
@@ -181,6 +181,8 @@ def times(file: File, variable: Variable, context: Context) -> xr.Variable:
     values: Array = stored.values
     if values.dtype.kind == "f":
         values = np.where(np.abs(values) < 1e19, values.astype(float), np.nan)
+        if values.size and np.isnan(values).all():  # not yet written
+            return xr.Variable(stored.dims, np.full(stored.shape, "NaT", "M8[ns]"))
     attrs = {"units": unit, "calendar": variable.said("calendar") or "standard"}
     try:
         with np.errstate(all="ignore"):

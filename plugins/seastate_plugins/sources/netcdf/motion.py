@@ -1,12 +1,16 @@
 """A motion record from netCDF."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
 from seastate_core import Context, InputError
-from seastate_core.conventions import DOFS, ROTATIONS, TRANSLATIONS
+from seastate_core.conventions import DOFS, ROTATIONS, TRANSLATIONS, Array
+from seastate_core.limits import check_values
+from seastate_core.nmea import join
 from seastate_plugins.sources.netcdf import cf
 from seastate_plugins.sources.netcdf.file import File, Variable
 from seastate_plugins.sources.netcdf.records import RecordOptions, Records, time_variables
@@ -16,23 +20,75 @@ _UNITS = {
     **dict.fromkeys((*ROTATIONS, "heading", "latitude", "longitude"), "degree"),
     "speed": "m/s",
 }
+_MOTIONS = (*DOFS, "elevation", "heading")
 _LARGEST_YAW = 30.0  # degrees, as a median
 
 
 def main_variable(file: File) -> Variable | None:
     """The first motion that lies over a time."""
-    found = filter(None, (cf.find(file, name) for name in (*DOFS, "elevation", "heading")))
+    found = filter(None, (cf.find(file, name) for name in _MOTIONS))
     return next((one for one in found if one.sizes and time_variables(file, one, False)), None)
 
 
 def read(file: File, options: RecordOptions, context: Context) -> xr.Dataset:
+    return join(blocks(file, options, context, at_once=True))
+
+
+def blocks(
+    file: File, options: RecordOptions, context: Context, at_once: bool = False
+) -> Iterator[xr.Dataset]:
     if (main := main_variable(file)) is None:
         raise InputError(
             f"it holds no motion over time. It has {file.listing()}. Name the variables "
             f"{', '.join(DOFS)}, or give them CF's platform_* standard names."
         )
     records = Records(file, main, [], options.site, context)
-    motion = xr.Dataset(coords=records.coords)
+    check_values(records.count, main.name, at_once=at_once)
+    channels = _channels(file, main, records, options, context)
+    given = False
+    for part in records.blocks():
+        block = xr.Dataset(
+            {name: ("time", one.values(part), one.attrs) for name, one in channels.items()},
+            part.coords(),
+        )
+        moving = any(block[name].notnull().any() for name in _MOTIONS if name in block)
+        if moving and block["time"].notnull().any():
+            given = True
+            yield block
+        else:
+            context.note(
+                "{} consecutive records with no motion or time are left out.", len(block.time)
+            )
+    if not given:
+        yield block  # for validation to say what it lacks
+
+
+@dataclass(frozen=True)
+class _Channel:
+    """How a variable becomes one of ours."""
+
+    variable: Variable
+    factor: float
+    turn: float
+    opposite: bool
+    rotation: bool
+
+    @property
+    def attrs(self) -> dict[str, object]:
+        return {key: value for key, value in self.variable.attrs.items() if key == "point"}
+
+    def values(self, records: Records) -> Array:
+        values = records.read(self.variable, self.factor)
+        if self.opposite:
+            wrapped = self.rotation & (values > 270) & (values <= 360)
+            return -np.where(wrapped, values - 360, values)
+        return values + self.turn
+
+
+def _channels(
+    file: File, main: Variable, records: Records, options: RecordOptions, context: Context
+) -> dict[str, _Channel]:
+    channels = {}
     for name, unit in _UNITS.items():
         if (variable := cf.find(file, name)) is None:
             continue
@@ -41,25 +97,28 @@ def read(file: File, options: RecordOptions, context: Context) -> xr.Dataset:
                 f"{variable.name} does not lie over the time of {main.name}, and is not used."
             )
             continue
-        values = records.read(variable, cf.factor(variable, unit, context))
+        factor, turn, opposite = cf.factor(variable, unit, context), 0.0, False
         if name == "heading":
-            values = values + cf.to_true_north(variable, options.declination, context)
-        elif name in (*DOFS, "elevation") and _is_opposite(variable, name, context):
+            turn = cf.to_true_north(variable, options.declination, context)
+        elif name in _MOTIONS and (opposite := _is_opposite(variable, name, context)):
             context.note(
                 f"The sign of {name} is reversed, as its attributes ask: it needs no flip."
             )
-            values = -np.where(
-                (name in ROTATIONS) & (values > 270) & (values <= 360), values - 360, values
-            )
-        known = np.abs(values[np.isfinite(values)])
-        if name == "yaw" and not file.kind and len(known) and np.median(known) > _LARGEST_YAW:
+        channel = _Channel(variable, factor, turn, opposite, name in ROTATIONS)
+        if name == "yaw" and not file.kind and _is_compass(channel, records):
             context.warn(
                 f"its {variable.name} looks like a compass heading and not a small motion, and is not "
                 "used. If it is the heading, call it so."
             )
-            continue
-        motion[name] = ("time", values, {k: v for k, v in variable.attrs.items() if k == "point"})
-    return motion
+        else:
+            channels[name] = channel
+    return channels
+
+
+def _is_compass(yaw: _Channel, records: Records) -> bool:
+    """Whether most of the whole file's yaw is large."""
+    sizes = (np.abs(yaw.values(part)) for part in records.blocks())
+    return sum(np.sign(size[np.isfinite(size)] - _LARGEST_YAW).sum() for size in sizes) > 0
 
 
 def _is_opposite(variable: Variable, name: str, context: Context) -> bool:

@@ -1,6 +1,8 @@
 """What motion and waves share: a time for each record, and one site."""
 
+import copy
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,9 +11,10 @@ from pydantic import Field
 
 from seastate_core import Context, InputError, Options
 from seastate_core.conventions import Array
+from seastate_core.limits import check_values
 from seastate_plugins.sources.netcdf import cf
 from seastate_plugins.sources.netcdf.file import File, Variable
-from seastate_plugins.sources.netcdf.sites import choose_site
+from seastate_plugins.sources.netcdf.sites import site_index
 
 
 class RecordOptions(Options):
@@ -51,22 +54,45 @@ class Records:
     def __init__(
         self, file: File, main: Variable, axes: list[Variable], site: str | None, context: Context
     ) -> None:
-        self.file = file
-        when = time_variables(file, main, issued=context.role != "motion")
-        self._site = choose_site(
-            file, main, site_sizes(main, [*axes, *when.values()]), site, context
-        )
-        times = {name: cf.times(file, one, context) for name, one in when.items()}
+        self.file, self._context = file, context
+        self._when = time_variables(file, main, issued=context.role != "motion")
+        if "time" not in self._when and not axes:
+            raise InputError(f"its {main.name} has no time. Give it a CF time coordinate.")
+        sites = site_sizes(main, [*axes, *self._when.values()])
+        self._site = site_index(file, main, sites, site, context)
+        self._cut: dict[str, slice] = {}
+        self._sizes = {
+            dim: size
+            for one in self._when.values()
+            for dim, size in one.sizes.items()
+            if dim in main.sizes
+        }
+        self.count = math.prod(self._sizes.values())
+        check_values(self.count, "time", file.size, at_once=False)
+
+    def blocks(self) -> Iterator["Records"]:
+        """The same records, a part at a time."""
+        for cut in self.file.blocks(self._sizes, "time"):
+            part = copy.copy(self)
+            part._cut = cut
+            part._sizes = self._sizes | {
+                dim: len(range(self._sizes[dim])[span]) for dim, span in cut.items()
+            }
+            yield part
+
+    def coords(self) -> dict[str, tuple[Any, Any]]:
+        context = self._context
+        times = {n: cf.times(self.file, one, self._cut, context) for n, one in self._when.items()}
         if "time" not in times:
-            if not axes:
-                raise InputError(f"its {main.name} has no time. Give it a CF time coordinate.")
             start = context.job.start or "1970-01-01"
             context.note(f"It gives no time: {start} is taken.")
             times["time"] = xr.Variable((), np.datetime64(start, "ns"))
-        self._sizes = {dim: size for one in times.values() for dim, size in one.sizes.items()}
-        self.coords = {name: self._flat(one, {}) for name, one in times.items()}
+        return {name: self._flat(one, {}) for name, one in times.items()}
 
     def _flat(self, values: xr.Variable, axes: dict[str, int]) -> tuple[Any, Any]:
+        if not set(values.dims) <= {*self._sizes, *axes}:
+            raise InputError(f"its time lies over {values.dims}, and its values do not. Mend it.")
+        check_values(math.prod((self._sizes | axes).values()), "its records", self.file.size)
         full = values.set_dims(self._sizes | axes).values
         return ("time", *axes), full.reshape(math.prod(self._sizes.values()), *axes.values())
 
@@ -75,5 +101,5 @@ class Records:
         return set(variable.sizes) <= {*self._sizes, *self._site}
 
     def read(self, variable: Variable, factor: float, axes: dict[str, int] | None = None) -> Array:
-        values = cf.scaled(self.file.read(variable, self._site), factor)
+        values = cf.scaled(self.file.read(variable, {**self._site, **self._cut}), factor)
         return self._flat(values, axes or {})[1]

@@ -10,6 +10,7 @@ from pydantic import Field
 
 from seastate_core import Context, InputError
 from seastate_core.conventions import Array
+from seastate_core.limits import check_cells
 from seastate_plugins.sources.netcdf import cf
 from seastate_plugins.sources.netcdf.file import File, Variable
 from seastate_plugins.sources.netcdf.records import (
@@ -99,7 +100,7 @@ def read(file: File, options: WaveOptions, context: Context) -> xr.Dataset:
     spectrum = _spectrum(file)
     axes = {name: axis for name, axis in spectrum.items() if name != "efth"}
     records = Records(file, main, list(axes.values()), options.site, context)
-    waves = xr.Dataset(coords=records.coords)
+    waves = xr.Dataset(coords=records.coords())
     if spectrum:
         waves["efth"] = _density(records, main, axes, options, context)
     for name in cf.PARAMETERS:
@@ -133,6 +134,7 @@ def _density(
     count = math.prod(axes["dir"].sizes.values()) if "dir" in axes else 0
     # wavespectra calls a 1-D spectrum one direction a degree wide, even where it drops that axis.
     its_layout = efth.name == "efth" and set(efth.sizes) <= _WAVESPECTRA_DIMS
+    check_cells(len(coords["freq"]), count or 1)
     in_degrees = "deg" in efth.said("units")
     per_degree = count > 1 or (in_degrees and (count == 1 or its_layout))
     values = records.read(efth, cf.factor(efth, "m²/Hz" + "/degree" * per_degree, context), sizes)

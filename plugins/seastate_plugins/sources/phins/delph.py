@@ -9,6 +9,7 @@ import pandas as pd
 
 from seastate_core import Context, InputError
 from seastate_core.conventions import Array
+from seastate_core.limits import LONGEST_LINE
 from seastate_core.nmea import Decoder, LogOptions
 from seastate_core.text import decode, wide_encoding
 
@@ -27,7 +28,6 @@ _SENSES = {
         "port-down": r"(port|left).{0,9}down|(starboard|right).{0,9}up",
     },
 }
-_LONGEST_LINE = 65536
 
 
 def is_delph(head: bytes) -> bool:
@@ -54,7 +54,7 @@ class DelphDecoder(Decoder):
         )
         text = self._pending + self._text.decode(data, last).replace("\r", "\n").replace('"', "")
         *lines, self._pending = text.replace("−", "-").split("\n")
-        self._pending = self._pending[:_LONGEST_LINE]
+        self._pending = self._pending[:LONGEST_LINE]
         cells = []
         for line in [*lines, self._pending] if last else lines:
             line = line.strip(" \0\x1a\ufeff")

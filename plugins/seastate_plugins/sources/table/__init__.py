@@ -17,6 +17,7 @@ def seastate_sources() -> list[Source]:
             summary="A CSV or other text table of motions over time.",
             options=TimedOptions,
             read=motion.read,
+            blocks=motion.blocks,
             recognises=partial(recognises, "motion"),
         ),
         table(

@@ -1,7 +1,8 @@
 """The time of each row in UTC, from whichever columns give it."""
 
 import re
-from itertools import combinations
+from contextlib import suppress
+from itertools import combinations, islice
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from seastate_plugins.sources.table.stamps import (
     read_stamps,
 )
 from seastate_plugins.sources.table.units import SECONDS, spelt
-from seastate_plugins.sources.table.zoning import Zoning
+from seastate_plugins.sources.table.zoning import Repeated, Zoning
 
 # The seconds in each, and the most that it can be.
 _CLOCK_FIELDS = {
@@ -29,6 +30,14 @@ _CLOCK_FIELDS = {
     "second": (1, 61),
     "millisecond": (1e-3, 999),
 }
+_ORDERS = ("dmy", "mdy", "ymd")
+
+
+def _fitting(stamps: Stamps) -> list[str]:
+    """The orders in which every date is real that is so in any."""
+    real = {order: ~np.isnat(days_in_order(stamps, order)) for order in _ORDERS}
+    any_real = np.any(list(real.values()), axis=0)
+    return [order for order in _ORDERS if np.array_equal(real[order], any_real)]
 
 
 def choose_time_columns(sheet: Sheet) -> bool:
@@ -65,7 +74,18 @@ def choose_time_columns(sheet: Sheet) -> bool:
 class Clock:
     def __init__(self, sheet: Sheet, options: TimedOptions) -> None:
         self.sheet, self.options, self.context = sheet, options, sheet.context
-        self._zoning = Zoning(sheet, options.timezone)
+        self._zoning = Zoning(sheet, options.timezone, self._repeated_hours)
+        self._carried: dict[str, tuple[int, int]] = {}
+        """Of a column of clock times alone: the last so far, and the midnights before it."""
+
+    def _repeated_hours(self) -> Repeated:
+        clock = None
+        for sheet in self.sheet.survey(*TIME_NAMES):
+            sheet.settled("repeated hours", list)  # this look ahead needs none of its own
+            clock = clock or Clock(sheet, self.options)
+            with suppress(InputError):  # the reading itself judges the times
+                clock.times()
+        return clock._zoning.repeated if clock else []
 
     def times(self) -> Array:
         """The time of each row, and NaT where it has none."""
@@ -100,7 +120,11 @@ class Clock:
 
     def _is_count(self, name: str) -> bool:
         """Whether a column holds numbers, and not dates such as 20250301 or 202503010600."""
-        cells = [cell.strip() for cell in self.sheet.text(name)[:50] if re.search(r"\d", cell)]
+        written = (cell.strip() for cell in self.sheet.text(name) if re.search(r"\d", cell))
+        cells = list(islice(written, 50))
+        return self.sheet.settled(f"{name} counts", lambda: self._counts(name, cells), bool(cells))
+
+    def _counts(self, name: str, cells: list[str]) -> bool:
         if spelt(self.sheet.remark(name)) not in SECONDS and all(
             re.fullmatch(r"(19[5-9]|20\d)\d(\d\d){2,5}", cell) for cell in cells
         ):
@@ -117,11 +141,15 @@ class Clock:
         stamps = self._stamps(name)
         since = np.where(stamps.clock < 0, np.timedelta64("NaT"), stamps.clock.astype("m8[us]"))
         timed = stamps.clock >= 0
-        if 2 * np.count_nonzero(stamps.date[0] >= 0) >= timed.sum():
+        dated = 2 * np.count_nonzero(stamps.date[0] >= 0) >= timed.sum()
+        if not timed.any() or self.sheet.settled(f"{name} is dated", lambda: dated):
             return self._days(name, stamps) + since, stamps.offset
         # A clock alone: a step back of more than half a day is midnight.
-        steps = np.diff(stamps.clock[timed], prepend=stamps.clock[timed][0])
-        days = np.cumsum((steps < -DAY / 2).astype(int) - (steps > DAY * 23 / 24))
+        clock = stamps.clock[timed]
+        last, midnights = self._carried.get(name, (clock[0], 0))
+        steps = np.diff(clock, prepend=last)
+        days = midnights + np.cumsum((steps < -DAY / 2).astype(int) - (steps > DAY * 23 / 24))
+        self._carried[name] = clock[-1], days[-1]
         since[timed] += days.astype("m8[D]")
         if self.options.epoch is None:
             self.context.note(
@@ -145,7 +173,9 @@ class Clock:
                 if name in sheet:
                     values = sheet.parsed(name)[0]
                     seconds += np.where((values >= 0) & (values <= most), values, np.nan) * size
-            if "hour" not in sheet or ":" not in "".join(sheet.text("hour")[:5]):
+            if "hour" not in sheet or not sheet.settled(
+                "hour is a clock", lambda: ":" in "".join(sheet.text("hour")[:5])
+            ):
                 return duration(seconds), unknown
             sheet.columns["time"] = sheet.columns["hour"]
         if not self._is_count("time"):
@@ -153,7 +183,10 @@ class Clock:
             return duration(np.where(stamps.clock < 0, np.nan, stamps.clock / 1e6)), stamps.offset
 
         values, unit = sheet.parsed("time")[0], spelt(self.sheet.remark("time"))
-        widths = {len(re.split(r"[.,]", cell.strip())[0]) for cell in sheet.text("time")[:50]}
+        widths = sheet.settled(
+            "digits of time",
+            lambda: {len(re.split(r"[.,]", cell.strip())[0]) for cell in sheet.text("time")[:50]},
+        )
         if unit in SECONDS:
             return duration(values * SECONDS[unit]), unknown
         form = re.search("hhmm(ss)?", unit)
@@ -171,25 +204,40 @@ class Clock:
             return days_in_order(stamps, "ymd")
         form = re.search(r"([dmy])\1*\W?([dm])\2*\W?([dmy])\3+", self.sheet.remark(name).lower())
         order = self.options.date_order or ("".join(form.groups()) if form else "")
-        if order in ("dmy", "mdy", "ymd"):
-            return days_in_order(stamps, order)
+        if order not in _ORDERS:
+            row = np.argmax(stamps.unordered)
+            example = f"{self.sheet.text(name)[row].strip()} on line {self.sheet.lines[row]}"
+            order = self.sheet.settled(
+                f"order of {name}", lambda: self._order(name, stamps, example)
+            )
+            if order not in _fitting(stamps):
+                raise self._mixed(example)
+        return days_in_order(stamps, order)
 
-        readings = {order: days_in_order(stamps, order) for order in ("dmy", "mdy", "ymd")}
-        real = {order: ~np.isnat(days) for order, days in readings.items()}
-        any_real = np.any(list(real.values()), axis=0)
-        fitting = [order for order in readings if np.array_equal(real[order], any_real)]
-        row = np.argmax(stamps.unordered)
-        example = f"{self.sheet.text(name)[row].strip()} on line {self.sheet.lines[row]}"
+    def _mixed(self, example: str) -> InputError:
+        return InputError(
+            f"some of its dates have the day first and some the month, from {example}. A "
+            "spreadsheet may have swapped them: export it again. If few are wrong: Say which it is "
+            f"with {self.sheet.key('date_order=dmy')}, =mdy or =ymd."
+        )
+
+    def _order(self, name: str, stamps: Stamps, example: str) -> str:
+        """The one order that fits every date, sought as far down the table as it takes."""
+        fitting, differing = _fitting(stamps), set()
+        for part in self.sheet.survey(name) if len(fitting) > 1 else ():
+            its = read_stamps(part.text(name))
+            fitting = [order for order in _fitting(its) if order in fitting]
+            if len(fitting) < 2:
+                break
+            differing |= {
+                pair
+                for pair in combinations(fitting, 2)
+                if not np.array_equal(*(days_in_order(its, one) for one in pair), equal_nan=True)
+            }
         fix = f"Say which it is with {self.sheet.key('date_order=dmy')}, =mdy or =ymd."
         if not fitting:
-            raise InputError(
-                f"some of its dates have the day first and some the month, from {example}. A "
-                f"spreadsheet may have swapped them: export it again. If few are wrong: {fix}"
-            )
-        if all(
-            np.array_equal(readings[one], readings[other], equal_nan=True)
-            for one, other in combinations(fitting, 2)
-        ):
+            raise self._mixed(example)
+        if differing.isdisjoint(combinations(fitting, 2)):
             self.context.note(
                 f"The dates are read in the order {fitting[0]}, as their values show."
             )
@@ -201,7 +249,7 @@ class Clock:
         else:
             what = "day and month" if fitting == ["dmy", "mdy"] else "day, month and year"
             raise InputError(f"{what} could be swapped in dates such as {example}. {fix}")
-        return readings[fitting[0]]
+        return fitting[0]
 
     def _checked(self, names: list[str], times: Array) -> Array:
         """Refuse a column of times that mostly cannot be read, and point to any others."""
@@ -209,14 +257,18 @@ class Clock:
         cells = [self.sheet.text(name)[lost] for name in names] if lost.any() else []
         written = [" ".join(row).strip() for row in zip(*cells, strict=True)]
         faulty = [place for place, text in enumerate(written) if re.search(r"\d", text)]
-        if faulty or lost.all():
-            first = [*faulty, 0][0]
+        label, place = " and ".join(map(self.sheet.label, names)), [*faulty, 0][0]
+        first = (
+            f"{written[place][:40]!r} on line {self.sheet.lines[lost][place]}" if written else ""
+        )
+        odd = self.sheet.total(f"{names} faulty", len(faulty), 0, first if faulty else "")
+        gone = self.sheet.total(f"{names} lost", len(written), len(times), first)
+        if odd and gone and (odd.count or gone.count == gone.among):
             what = (
-                f"{len(faulty) or len(written)} times in {' and '.join(map(self.sheet.label, names))} "
-                f"cannot be read (the first is {written[first][:40]!r} on line "
-                f"{self.sheet.lines[lost][first]})"
+                f"{odd.count or gone.count} times in {label} cannot be read (the first is "
+                f"{odd.first or gone.first})"
             )
-            if lost.all() or len(faulty) > max(1, 0.2 * len(times)):
+            if gone.count == gone.among or odd.count > max(1, 0.2 * gone.among):
                 raise InputError(
                     f"{what}. Write times as 2025-03-01T06:00:00.0Z, check any date_order, or name "
                     f"another column with {self.sheet.key(f'columns.{names[0]}=COLUMN')}."

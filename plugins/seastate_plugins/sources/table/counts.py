@@ -32,6 +32,21 @@ def counted(sheet: Sheet, name: str, remark: str, options: TimedOptions) -> tupl
     values = sheet.parsed(name)[0]
     values = np.where(np.isin(values, (-999, -9999)) | (np.abs(values) > 1e20), np.nan, values)
     known = values[~np.isnan(values)]
+    unit, epoch = sheet.settled(
+        f"scale of {name}",
+        lambda: _scale(sheet, name, remark, known, options),
+        bool(len(known)),
+    )
+    if unit == "serial":
+        return _SERIAL + duration(np.round(values * 86400, 3)), False
+    in_utc = "since" not in remark.lower() or options.epoch is not None
+    return epoch + duration(values * SECONDS[unit]), in_utc
+
+
+def _scale(
+    sheet: Sheet, name: str, remark: str, known: Array, options: TimedOptions
+) -> tuple[str, np.datetime64]:
+    """The unit of such numbers, and what they count from."""
     typical = float(np.median(known)) if len(known) else 0.0
     unit, epoch = _stated(sheet, name, remark)
     if options.epoch is not None:
@@ -48,8 +63,7 @@ def counted(sheet: Sheet, name: str, remark: str, options: TimedOptions) -> tupl
 
     if unit == "serial":
         sheet.context.note(f"The {name} is read as a spreadsheet's days from 1899-12-30.")
-        return _SERIAL + duration(np.round(values * 86400, 3)), False
-    if epoch is None and typical * SECONDS[unit] < _UNIX_SECONDS[0]:
+    elif epoch is None and typical * SECONDS[unit] < _UNIX_SECONDS[0]:
         words = "seconds" if unit == "s" else unit
         sheet.context.note(
             f"The {name} has no date: it is taken as {words} from 1970-01-01. Give its start with "
@@ -57,8 +71,7 @@ def counted(sheet: Sheet, name: str, remark: str, options: TimedOptions) -> tupl
         )
     elif epoch is None:
         sheet.context.note(f"The {name} is read as {unit} from 1970-01-01 UTC.")
-    in_utc = "since" not in remark.lower() or options.epoch is not None
-    return (_UNIX if epoch is None else epoch) + duration(values * SECONDS[unit]), in_utc
+    return unit, _UNIX if epoch is None else epoch
 
 
 def _stated(sheet: Sheet, name: str, remark: str) -> tuple[str, np.datetime64 | None]:

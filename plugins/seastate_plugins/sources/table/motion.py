@@ -1,16 +1,20 @@
 """A motion record from a table."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from seastate_core import Context, InputError, Location
 from seastate_core.conventions import DOFS, Array, angle_between
+from seastate_core.nmea import join
 from seastate_plugins.sources.table.clock import Clock, choose_time_columns
 from seastate_plugins.sources.table.names import TIME_NAMES
 from seastate_plugins.sources.table.options import TimedOptions
 from seastate_plugins.sources.table.sheet import Sheet
+from seastate_plugins.sources.table.survey import Sample
 
 MOTIONS = (*DOFS, "heading", "elevation")
 _POSITION = {"latitude": 90.0, "longitude": 360.0}
@@ -20,6 +24,40 @@ _LEAST_TILT = 0.1  # deg per m of heave: the slope of a 50 s wave, so no hull in
 
 
 def read(location: Location, options: TimedOptions, context: Context) -> xr.Dataset:
+    return join(blocks(location, options, context))
+
+
+def blocks(location: Location, options: TimedOptions, context: Context) -> Iterator[xr.Dataset]:
+    sheet = _opened(location, options, context)
+    clock, sample, given = Clock(sheet, options), Sample(), False
+    for _ in sheet.parts():
+        time = clock.times()
+        channels = {
+            name: _channel(sheet, name, options)
+            for name in sheet.columns
+            if name not in (*TIME_NAMES, *_POSITION)
+        }
+        timed = {name: values[~np.isnat(time)] for name, values in channels.items()}
+        if not sheet.ours:
+            doubted = "yaw" in channels and "yaw" not in options.columns
+            if doubted and sheet.settled("yaw", lambda: _is_compass(sheet, options)):
+                del channels["yaw"], timed["yaw"]
+            sample.add(timed)
+            if sheet.last:
+                _check_unstated_units(sheet, sample.columns)
+        channels |= _position(sheet)
+        # With nothing in the whole table, validation says what it lacks.
+        if any(np.isfinite(timed.get(name, [])).any() for name in MOTIONS) or (
+            sheet.last and not given
+        ):
+            given = True
+            variables = {name: ("time", values) for name, values in channels.items()}
+            yield xr.Dataset(variables, {"time": time}, sheet.attrs)
+        else:
+            context.note("{} consecutive rows with no motion or time are left out.", len(time))
+
+
+def _opened(location: Location, options: TimedOptions, context: Context) -> Sheet:
     sheet = Sheet(location, "motion", options, context)
     if not any(name in sheet for name in MOTIONS):
         refusal = sheet.lacks(f"a motion ({', '.join(MOTIONS)})", "heave")
@@ -33,22 +71,7 @@ def read(location: Location, options: TimedOptions, context: Context) -> xr.Data
             f"the unit with {sheet.key('units.speed=kn')} or =m/s."
         )
         del sheet.columns["speed"]
-    sheet.load()
-
-    time = Clock(sheet, options).times()
-    channels = {
-        name: _channel(sheet, name, options)
-        for name in sheet.columns
-        if name not in (*TIME_NAMES, *_POSITION)
-    }
-    channels |= _position(sheet)
-    if not sheet.ours:
-        timed = {name: values[~np.isnat(time)] for name, values in channels.items()}
-        if "yaw" in channels and "yaw" not in options.columns and _is_compass(sheet, timed):
-            del channels["yaw"]
-        _check_unstated_units(sheet, timed)
-    variables = {name: ("time", values) for name, values in channels.items()}
-    return xr.Dataset(variables, {"time": time}, sheet.attrs)
+    return sheet
 
 
 def _channel(sheet: Sheet, name: str, options: TimedOptions) -> Array:
@@ -64,8 +87,9 @@ def _channel(sheet: Sheet, name: str, options: TimedOptions) -> Array:
         # Some loggers write a small negative angle as 359.x.
         wraps = name in ("roll", "pitch")
         values = -np.where(wraps & (values > 270) & (values <= 360), values - 360, values)
-    if missing := np.count_nonzero(np.isnan(values)):
-        sheet.context.note(f"{{}} of {{}} rows have no {name}.", int(missing), len(values))
+    missing = sheet.total(f"{name} missing", np.count_nonzero(np.isnan(values)), len(values))
+    if missing and missing.count:
+        sheet.context.note(f"{{}} of {{}} rows have no {name}.", missing.count, missing.among)
     return values
 
 
@@ -75,7 +99,9 @@ def _position(sheet: Sheet) -> dict[str, Array]:
     for name in filter(sheet.__contains__, _POSITION):
         with suppress(InputError):
             values = sheet.values(name)
-            if np.mean(np.abs(values) > _POSITION[name]) < 0.1:
+            decimal = bool(np.mean(np.abs(values) > _POSITION[name]) < 0.1)
+            # Until there is a fix, a receiver sends nothing or zeros.
+            if sheet.settled(name, partial(bool, decimal), bool((np.abs(values) > 0).any())):
                 position[name] = values
         if name not in position:
             sheet.context.note(f"{sheet.label(name)} is not in decimal degrees, and is not used.")
@@ -88,8 +114,12 @@ def _scatter(values: Array) -> float:
     return float(np.median(np.abs(known - np.median(known)))) if len(known) else 0.0
 
 
-def _is_compass(sheet: Sheet, channels: dict[str, Array]) -> bool:
+def _is_compass(sheet: Sheet, options: TimedOptions) -> bool:
     """Whether yaw only repeats the heading. One that may be a heading is refused."""
+    sample = Sample()
+    for part in sheet.survey("yaw", "heading"):
+        sample.add({name: _channel(part, name, options) for name in part.columns})
+    channels = sample.columns
     known = np.isfinite(channels["yaw"])
     yaw = channels["yaw"][known]
     if not len(yaw) or (np.median(np.abs(yaw)) < _LARGEST_YAW and np.mean(yaw > 180) < 0.01):

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -52,8 +53,16 @@ def decimal_mark(cells: Iterable[str]) -> str:
     return marks.pop() if len(marks) == 1 else ""
 
 
+@dataclass
+class Habit:
+    """How a column writes its numbers. The first block of text that shows it settles it."""
+
+    mark: str = ""
+    grouped: bool = False
+
+
 def parse_numbers(
-    cells: Array, missing: Collection[str], given: str, usual: str, compass: bool
+    cells: Array, missing: Collection[str], given: str, usual: str, habit: Habit, compass: bool
 ) -> tuple[Array, Array]:
     """Floats, and which cells are neither a number nor a known mark of a missing one.
 
@@ -67,7 +76,9 @@ def parse_numbers(
         cell.count(".") + cell.count(",") > 1 and proof
         for proof, cell in zip(proofs, tidy, strict=True)
     )
-    own = marks.pop() if len(marks) == 1 else usual
+    if not habit.mark and len(marks) == 1:
+        habit.mark, habit.grouped = marks.pop(), grouped
+    own, grouped = (habit.mark, habit.grouped) if habit.mark else (usual, grouped)
     points = {word: 22.5 * step for step, word in enumerate(_COMPASS.split())} if compass else {}
 
     values, unreadable = np.full(len(tidy), np.nan), np.zeros(len(tidy), dtype=bool)
@@ -90,11 +101,24 @@ def parse_numbers(
     return values[codes], unreadable[codes]
 
 
-def sentinels(values: Array, lowest: float, highest: float, circular: bool) -> Array:
+def extent(values: Array) -> tuple[float, float]:
+    """The lowest and highest of the values that cannot be marks of a missing one."""
+    size = np.abs(values)
+    others = values[(size < _HUGE) & ~np.isin(size, _SENTINELS)]
+    return others.min(initial=np.inf), others.max(initial=-np.inf)
+
+
+def sentinels(
+    values: Array,
+    lowest: float,
+    highest: float,
+    circular: bool,
+    whole_extent: Callable[[], tuple[float, float]],
+) -> Array:
     """Which values, as −999 or 99.0, mark a missing one.
 
-    They do where they lie outside ``lowest`` to ``highest``, or far from all the other values:
-    −999 can be a heave in mm, and 99 a direction.
+    They do where they lie outside ``lowest`` to ``highest``, or far from all the other values of
+    the whole column: −999 can be a heave in mm, and 99 a direction.
     """
     size = np.abs(values)
     marked = size >= _HUGE
@@ -102,16 +126,18 @@ def sentinels(values: Array, lowest: float, highest: float, circular: bool) -> A
     suspects = suspects[np.isin(size[suspects], _SENTINELS)]
     if not len(suspects):
         return marked
-    others = np.delete(np.where(marked, np.nan, values), suspects)
-    others = others[~np.isnan(others)]
     suspect = values[suspects]
     false = (suspect < lowest) | (suspect > highest)
-    if len(others):
-        low, high = others.min(), others.max()
-        if circular:
-            false |= (suspect < 0) & (low >= 0) & (high > 180)
-        else:
-            beyond = np.maximum(low - suspect, suspect - high)
-            false |= beyond > np.maximum(high - low, np.abs(suspect) / 2)
+
+    def far(low: float, high: float) -> Array:
+        return np.maximum(low - suspect, suspect - high) > np.maximum(
+            high - low, np.abs(suspect) / 2
+        )
+
+    # What is near the values of this block is near those of the column, which spares a look at it.
+    if (~false & ((suspect < 0) if circular else far(*extent(values)))).any():
+        low, high = whole_extent()
+        if low <= high:
+            false |= (suspect < 0) & (low >= 0) & (high > 180) if circular else far(low, high)
     marked[suspects[false]] = True
     return marked

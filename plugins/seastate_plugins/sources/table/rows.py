@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import repeat
 
@@ -24,8 +24,9 @@ from seastate_plugins.sources.table.layout import (
     unwrap,
 )
 from seastate_plugins.sources.table.names import is_known
+from seastate_plugins.sources.table.survey import Faults
 
-_BLOCK = 1 << 20  # characters: an odd line slows only its own block, and memory stays small
+_TAIL = 8192  # characters, whose lines show the form of the last cell
 _PARTING = "\x1f"
 _IRREGULAR = ('"', "\0", *COMMENT_MARKS)
 
@@ -34,30 +35,29 @@ _IRREGULAR = ('"', "\0", *COMMENT_MARKS)
 class Rows:
     lines: Array
     """Where each row stands in the file, from 1."""
-    cells: dict[int, list[Array]]
-    """By column, in blocks: floats where a whole block is plain numbers, and else text."""
+    cells: dict[int, Array]
+    """By column: floats where the whole block is plain numbers, and else text."""
 
 
 def read_rows(
-    text: str,
+    texts: Iterable[str],
     layout: Layout,
     numeric: Collection[int],
     textual: Collection[int],
     decimal: str,
     context: Context,
-) -> Rows:
-    """The wanted columns of every row that has values and the header's number of cells."""
-    sieve = _Sieve(layout)
-    if _ends_in_a_cut_cell(text, layout, {*numeric, *textual}, context):
-        text = text[: text.rindex("\n")]
-    cells: dict[int, list[Array]] = {column: [] for column in (*numeric, *textual)}
-    places = []
-    for first, block in _blocks(text, layout.start):
+) -> Iterator[Rows]:
+    """The wanted columns of every row that has values and the header's number of cells.
+
+    Each text is a block of whole lines. An odd line slows only its own block.
+    """
+    sieve, wanted, kept = _Sieve(layout), {*numeric, *textual}, 0
+    for first, block in _blocks(texts, layout, wanted, context):
         block = _without_needless_quotes(block, layout.delimiter)
         lines = block.split("\n")
         numbers: Array = np.arange(first, first + len(lines))
         frame = None
-        if _is_regular(block, lines, layout, max(cells)):
+        if _is_regular(block, lines, layout, max(wanted)):
             frame = _parse(block, layout.delimiter, numeric, textual, decimal)
         if frame is None or frame[list(numeric)].isna().all(axis=1).any():
             numbers, block = sieve.sift(lines, first)
@@ -65,27 +65,30 @@ def read_rows(
                 continue
             frame = _parse(block, _PARTING, numeric, textual, decimal)
             if frame is None:
-                frame = _parse(block, _PARTING, (), cells, decimal)
+                frame = _parse(block, _PARTING, (), wanted, decimal)
         assert frame is not None  # text always parses
-        places.append(numbers)
-        for column, blocks in cells.items():
-            plain = frame[column].dtype.kind == "f"
-            blocks.append(frame[column].to_numpy(float if plain else object))
-    sieve.report(sum(map(len, places)), context)
-    return Rows(np.concatenate(places), cells)
+        kept += len(numbers)
+        cells = {
+            c: frame[c].to_numpy(float if frame[c].dtype.kind == "f" else object) for c in wanted
+        }
+        yield Rows(numbers, cells)
+    sieve.report(kept, context)
 
 
-def _blocks(text: str, skipped: int) -> Iterator[tuple[int, str]]:
-    """Runs of whole lines, each with the number of its first."""
-    at = 0
-    for _ in range(skipped):
-        at = text.find("\n", at) + 1 or len(text)
-    number = skipped + 1
-    while at < len(text):
-        end = text.find("\n", at + _BLOCK)
-        block = text[at:end] if end >= 0 else text[at:].removesuffix("\n")
-        yield number, block
-        number, at = number + block.count("\n") + 1, at + len(block) + 1
+def _blocks(
+    texts: Iterable[str], layout: Layout, wanted: set[int], context: Context
+) -> Iterator[tuple[int, str]]:
+    """Runs of whole lines below the header, each with the number of its first."""
+    number, earlier = 1, ""
+    for text in texts:
+        if not text.endswith("\n") and _ends_in_a_cut_cell(earlier + text, layout, wanted, context):
+            text = text[: text.rfind("\n") + 1]
+        earlier = text[-_TAIL:]
+        while text and number <= layout.start:
+            text, number = text.partition("\n")[2], number + 1
+        if text:
+            yield number, text.removesuffix("\n")
+            number += text.count("\n")
 
 
 def _without_needless_quotes(block: str, delimiter: str) -> str:
@@ -126,7 +129,7 @@ def _parse(
 
 def _ends_in_a_cut_cell(text: str, layout: Layout, wanted: set[int], context: Context) -> bool:
     """Whether the text stops inside a wanted cell, which shows where a column has a fixed form."""
-    *earlier, last = text[-8192:].split("\n")
+    *earlier, last = text[-_TAIL:].split("\n")
     cells = split(last, layout.delimiter, len(layout.labels))
     column = len(cells) - 1
     if not earlier or column not in wanted or not cells[-1] or len(cells) < layout.width:
@@ -150,8 +153,7 @@ class _Sieve:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.heads = {self._folded(head) for head in layout.heads}
-        self.misfits: list[tuple[int, int]] = []
-        self.texts: list[int] = []
+        self.misfits, self.texts = Faults(), Faults()
         self.repeats = 0
 
     @staticmethod
@@ -176,7 +178,7 @@ class _Sieve:
                 kept.append(_PARTING.join((cells + [""] * width)[:width]))
                 numbers.append(number)
             else:
-                self.misfits.append((number, len(cells)))
+                self.misfits.add(1, first=f"line {number}, with {len(cells)}")
         return np.array(numbers, dtype=int), "\n".join(kept)
 
     def _pass_text(self, cells: list[str], number: int, commented: bool) -> None:
@@ -194,29 +196,27 @@ class _Sieve:
                 f"({', '.join(filled[:8])}). Save each table as a file of its own."
             )
         if not commented:
-            self.texts.append(number)
+            self.texts.add(1, first=f"line {number}")
 
     def report(self, kept: int, context: Context) -> None:
-        if self.misfits:
-            number, cells = self.misfits[0]
+        if self.misfits.count:
             which = (
-                f"the header's {len(self.layout.labels)} cells (the first is line {number}, "
-                f"with {cells})"
+                f"the header's {len(self.layout.labels)} cells (the first is {self.misfits.first})"
             )
-            if len(self.misfits) > max(0.2 * kept, bool(kept)):
+            if self.misfits.count > max(0.2 * kept, bool(kept)):
                 raise InputError(
-                    f"{len(self.misfits)} of its rows do not have {which}. Give every row a cell "
+                    f"{self.misfits.count} of its rows do not have {which}. Give every row a cell "
                     "for each column; with decimal commas, part the cells by semicolons."
                 )
-            context.note(f"{len(self.misfits)} rows are skipped that do not have {which}.")
+            context.note(f"{{}} rows are skipped that do not have {which}.", self.misfits.count)
         if not kept:
             raise InputError(
                 "it has a header, but no rows of values. Check that it was saved whole."
             )
         if self.repeats:
             context.note("The header is repeated {} times further down.", self.repeats)
-        if self.texts:
+        if self.texts.count:
             context.note(
-                f"{len(self.texts)} lines without numbers are skipped (the first is line "
-                f"{self.texts[0]})."
+                f"{{}} lines without numbers are skipped (the first is {self.texts.first}).",
+                self.texts.count,
             )

@@ -1,9 +1,11 @@
 """A table with its columns under our names, which gives their values in our units and signs."""
 
+import copy
 import re
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -16,13 +18,18 @@ from seastate_plugins.sources.table.layout import Layout, find_layout
 from seastate_plugins.sources.table.names import TIME_NAMES, Stated, factors, quantity, stated
 from seastate_plugins.sources.table.numerals import (
     AmbiguousNumberError,
+    Habit,
     decimal_mark,
+    extent,
     parse_numbers,
     sentinels,
 )
 from seastate_plugins.sources.table.options import TableOptions
-from seastate_plugins.sources.table.rows import read_rows
+from seastate_plugins.sources.table.rows import Rows, read_rows
+from seastate_plugins.sources.table.survey import Faults, Silent
 from seastate_plugins.sources.table.units import folded, spelt
+
+Choice = TypeVar("Choice")
 
 HEAD_CHARACTERS = 65536
 _TEXTS = (*TIME_NAMES, "dof", "unit", "response", "flag")
@@ -47,17 +54,27 @@ _CONVENTION = re.compile(
 
 
 class Sheet:
-    """Opening one finds its header and maps its columns. ``load`` then reads the rows."""
+    """Opening one finds its header and maps its columns.
+
+    ``load`` then reads all the rows, or ``parts`` a block at a time. Whatever is decided from the
+    values is decided once for the table, through ``settled``.
+    """
 
     def __init__(self, location: Location, role: str, options: Any, context: Context) -> None:
         self.options: TableOptions = options
         self.context = context
         self.attrs: dict[str, Any] = {}
         self.stored_units: dict[str, str] = {}
-        self._text = location.read_text()
-        if is_document(self._text[:HEAD_CHARACTERS]):
-            self._text, self.attrs, self.stored_units = as_table(self._text, location, context)
-        layout = find_layout(self._text[:HEAD_CHARACTERS])
+        self._location, self._document = location, ""
+        self._choices: dict[str, Any] = {}
+        self._faults: dict[str, Faults] = defaultdict(Faults)
+        self._habits: dict[str, Habit] = defaultdict(Habit)
+        self.whole = self.last = True
+        """Whether the rows at hand are all of the table's, and whether they are its last."""
+        if is_document(location.head_text):
+            text = location.read_text()
+            self._document, self.attrs, self.stored_units = as_table(text, location, context)
+        layout = find_layout(next(self._texts(), "")[:HEAD_CHARACTERS])
         if layout is None:
             raise InputError(
                 "it holds no table. One needs a row of column names, and rows of values parted by "
@@ -111,19 +128,66 @@ class Sheet:
     def keep(self, wanted: Callable[[str], bool]) -> None:
         self.columns = {name: column for name, column in self.columns.items() if wanted(name)}
 
+    def _texts(self, at_once: bool = False) -> Iterator[str]:
+        return iter([self._document]) if self._document else self._location.text_blocks(at_once)
+
     def load(self, textual: tuple[str, ...] = ()) -> None:
         """Read the mapped columns, and say how they were mapped."""
+        self._hold(list(self._rows(self._texts(at_once=True), textual)))
+        self._describe()
+
+    def parts(self) -> Iterator[None]:
+        """As ``load``, but stop with each block of rows at hand."""
+        blocks = self._rows(self._texts())
+        rows, first = next(blocks, None), True
+        while rows:
+            following = next(blocks, None)
+            self._hold([rows])
+            self.whole, self.last = first and not following, not following
+            if first:
+                self._describe()
+            yield
+            rows, first = following, False
+
+    def survey(self, *names: str) -> Iterator["Sheet"]:
+        """These columns from the top of the table, a block at a time, with nothing said of them."""
+        other = copy.copy(self)
+        other.context, other._choices = cast(Context, Silent(self.context)), dict(self._choices)
+        other._faults, other._habits = defaultdict(Faults), copy.deepcopy(self._habits)
+        other.keep(names.__contains__)
+        for _ in [None] if self.whole else other.parts():
+            yield other
+
+    def settled(self, what: str, decide: Callable[[], Choice], evident: bool = True) -> Choice:
+        """The first decision that is made on ``evident`` grounds, which holds for the table."""
+        if what in self._choices:
+            return cast(Choice, self._choices[what])
+        choice = decide()
+        if evident:
+            self._choices[what] = choice
+        return choice
+
+    def total(self, what: str, count: int, among: int, first: str = "") -> Faults | None:
+        """Count the faults of the rows at hand. With the last rows, give those of the table."""
+        self._faults[what].add(count, among, first)
+        return self._faults.pop(what) if self.last else None
+
+    def _hold(self, blocks: list[Rows]) -> None:
+        self.lines = np.concatenate([rows.lines for rows in blocks])
+        self._cells = {index: [rows.cells[index] for rows in blocks] for index in blocks[0].cells}
+
+    def _rows(self, blocks: Iterator[str], textual: tuple[str, ...] = ()) -> Iterator[Rows]:
         indices = {column.index for column in self.columns.values()}
         texts = {c.index for name, c in self.columns.items() if name in (*_TEXTS, *textual)}
-        sample = [row[i] for row in self.layout.sample for i in indices if i < len(row)]
         self._given = {"point": ".", "comma": ",", None: ""}[self.options.decimal]
-        self._usual = decimal_mark(sample)
-        if not self._usual and self.layout.delimiter == ";" and "," in "".join(sample):
-            self._usual = ","
+        self._usual = self.settled("decimal mark", lambda: self._usual_mark(indices))
         mark = self._given or self._usual or "."
-        rows = read_rows(self._text, self.layout, indices - texts, texts, mark, self.context)
-        self.lines, self._cells, self._text = rows.lines, rows.cells, ""
-        self._describe()
+        return read_rows(blocks, self.layout, indices - texts, texts, mark, self.context)
+
+    def _usual_mark(self, indices: set[int]) -> str:
+        sample = [row[i] for row in self.layout.sample for i in indices if i < len(row)]
+        continental = self.layout.delimiter == ";" and "," in "".join(sample)
+        return decimal_mark(sample) or "," * continental
 
     def _describe(self) -> None:
         renamed = [
@@ -182,7 +246,9 @@ class Sheet:
         compass = quantity(name) in ("direction", "heading")
         bare = self._without_own_unit(name, cells)
         try:
-            return parse_numbers(bare, missing, self._given, self._usual, compass)
+            return parse_numbers(
+                bare, missing, self._given, self._usual, self._habits[name], compass
+            )
         except AmbiguousNumberError as error:
             line = self.lines[rows][np.argmax(bare == error.args[0])]
             raise InputError(
@@ -196,26 +262,29 @@ class Sheet:
         unit = self.stated(name).unit
         own = [unit] if unit else [word for word, size in factors(name).items() if size == 1][:1]
         ends = (re.search(r"\d( ?[^\d\s.,]\D*)$", cell[-20:]) for cell in cells[:50])
-        suffix = next((end[1] for end in ends if end and spelt(end[1]) in own), "")
+        found = next((end[1] for end in ends if end and spelt(end[1]) in own), "")
+        suffix = self.settled(f"suffix of {name}", lambda: found, bool(found))
         return np.array([c.removesuffix(suffix) for c in cells], dtype=object) if suffix else cells
 
     def numbers(self, name: str, factor: float = 1.0) -> Array:
         """A column times ``factor``, with NaN for whatever marks a missing value."""
         values, unreadable = self.parsed(name)
-        if count := unreadable.sum():
-            first = np.argmax(unreadable)
-            what = (
-                f"{count} cells of {self.label(name)} are not numbers (the first is "
-                f"{self.text(name)[first][:40]!r} on line {self.lines[first]})"
-            )
+        row = np.argmax(unreadable)
+        first = (
+            f"{self.text(name)[row][:40]!r} on line {self.lines[row]}" if unreadable[row] else ""
+        )
+        odd = self.total(f"{name} unreadable", unreadable.sum(), np.isfinite(values).sum(), first)
+        if odd and (count := odd.count):
+            what = f"{count} cells of {self.label(name)} are not numbers (the first is {odd.first})"
             fix = f"Mend them, or if that marks a missing value say so with {self.key('missing=TEXT')}."
-            if count > max(1, _MOST_UNREADABLE * (count + np.isfinite(values).sum())):
+            if count > max(1, _MOST_UNREADABLE * (count + odd.among)):
                 raise InputError(f"{what}. {fix}")
             self.context.warn(f"{what}, and are left out. {fix}")
         kind = quantity(name)
         if not self.ours and kind not in ("freq", "omega", "period", "depth", "draught"):
             lowest, highest = _POSSIBLE.get(kind, (-np.inf, np.inf))
-            marked = sentinels(values, lowest / factor, highest / factor, kind in _CIRCULAR)
+            bounds = lowest / factor, highest / factor
+            marked = sentinels(values, *bounds, kind in _CIRCULAR, lambda: self._extent(name))
             if marked.any():
                 marks = ", ".join(f"{mark:g}" for mark in np.unique(values[marked])[:5])
                 self.context.note(
@@ -226,10 +295,20 @@ class Sheet:
         with np.errstate(over="ignore"):
             return values * factor
 
+    def _extent(self, name: str) -> tuple[float, float]:
+        def surveyed() -> tuple[float, float]:
+            low, high = zip(
+                *(extent(one.parsed(name)[0]) for one in self.survey(name)), strict=True
+            )
+            return min(low), max(high)
+
+        return self.settled(f"extent of {name}", surveyed)
+
     def _doubt_kept_marks(self, name: str, values: Array) -> None:
         for mark in (-999.0, -9999.0, 999.0, 9999.0):
-            count = np.count_nonzero(values == mark)
-            if count > 2 and 2 * count > np.count_nonzero(np.abs(values - mark) < 10):
+            at, near = np.sum(values == mark), np.sum(np.abs(values - mark) < 10)
+            kept = self.total(f"{name} at {mark}", at, near)
+            if kept and (count := kept.count) > 2 and 2 * count > kept.among:
                 self.context.warn(
                     f"{name} is {mark:g} in {count} rows, which is possible in its unit and is "
                     f"kept. If it marks a missing value, say so with {self.key(f'missing={mark:g}')}."

@@ -1,6 +1,8 @@
 """From the times that a table shows to UTC."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime, tzinfo
 
 import numpy as np
@@ -17,10 +19,16 @@ _ZONE_IN_LABEL = re.compile(
     r"|[a-z]{4,}/[a-z_/-]{3,}|\b(local|lt|[a-z]{1,2}[sde]t|utc|gmt)\b"
 )
 
+Repeated = list[tuple[tzinfo, Array, Array]]
+"""The zone, lines and local times of rows in the hour that comes twice as summer time ends."""
+
 
 class Zoning:
-    def __init__(self, sheet: Sheet, given: str | None) -> None:
+    def __init__(self, sheet: Sheet, given: str | None, look_ahead: Callable[[], Repeated]) -> None:
+        """``look_ahead`` gives ``repeated`` as it is once the whole table has been gone through."""
         self.sheet, self.given, self.context = sheet, given, sheet.context
+        self._look_ahead = look_ahead
+        self.repeated: Repeated = []
 
     def unknown(self, cause: str) -> InputError:
         return InputError(
@@ -59,10 +67,10 @@ class Zoning:
         for name, rows in self._zones(names, open_rows):
             if (zone := zone_named(name)) is None:
                 raise self.unknown(f"its {self.sheet.label(names[0])} is in {name!r} time")
-            utc[rows] = self._from_zone(local[rows], zone, name)
+            utc[rows] = self._from_zone(local[rows], self.sheet.lines[rows], zone, name)
         return utc
 
-    def _from_zone(self, local: Array, zone: tzinfo, name: str) -> Array:
+    def _from_zone(self, local: Array, lines: Array, zone: tzinfo, name: str) -> Array:
         if zone == UTC:
             return local
         self.context.note(f"The times are converted to UTC from {zone}.")
@@ -72,12 +80,33 @@ class Zoning:
                 f"{name.upper()} is taken as {datetime.now(zone):%z} in summer too. If the clock "
                 f"followed summer time, name its zone, as in {self.sheet.key('timezone=Europe/Oslo')}."
             )
-        try:
-            placed = index.tz_localize(zone, ambiguous="infer", nonexistent="NaT")
-        except Exception:  # ValueError, or an error of pytz's own before pandas 3
-            placed = index.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-        if lost := placed.isna().sum():
+        summer, winter = (
+            _utc(index.tz_localize(zone, ambiguous=np.full(len(index), dst), nonexistent="NaT"))
+            for dst in (True, False)
+        )
+        if (twice := summer < winter).any():
+            self.repeated.append((zone, lines[twice], local[twice]))
+            every = self.repeated[-1:]
+            if not self.sheet.whole:  # the hour may run on into another block
+                every = self.sheet.settled("repeated hours", self._look_ahead)
+            summer[twice] = _inferred(every, zone).reindex(lines[twice]).to_numpy("M8[us]")
+        if lost := np.isnat(summer).sum():
             self.context.note(
                 "{} times fall in the hour that summer time skips or repeats.", int(lost)
             )
-        return placed.tz_convert(None).to_numpy().astype("M8[us]")
+        return summer
+
+
+def _utc(placed: pd.DatetimeIndex) -> Array:
+    return placed.tz_convert(None).to_numpy().astype("M8[us]")
+
+
+def _inferred(repeated: Repeated, zone: tzinfo) -> pd.Series:
+    """UTC by line, for each night in which the clock is seen to step back."""
+    parts = [pd.Series(local, lines) for its, lines, local in repeated if its == zone]
+    nights = [pd.Series([], dtype="M8[us]")]
+    for _, night in (local := pd.concat([*nights, *parts])).groupby(local.dt.date):
+        with suppress(Exception):  # ValueError, or an error of pytz's own before pandas 3
+            placed = pd.DatetimeIndex(night).tz_localize(zone, ambiguous="infer")
+            nights.append(pd.Series(_utc(placed), night.index))
+    return pd.concat(nights)

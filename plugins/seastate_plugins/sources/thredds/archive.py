@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 from urllib.parse import unquote, urlsplit
 
 from seastate_core import Context, InputError, JobError, SeastateError, ServiceError
+from seastate_core.limits import DEEPEST_CATALOGUE
 from seastate_plugins.sources.thredds.address import Address
 from seastate_plugins.sources.thredds.catalogue import Catalogue, Entry, parse_catalogue
 from seastate_plugins.sources.thredds.dates import Span, dated, folder_span
@@ -15,7 +16,6 @@ from seastate_plugins.sources.thredds.options import ThreddsOptions
 from seastate_plugins.sources.thredds.presets import PRESETS
 from seastate_plugins.sources.thredds.service import MOST_FAILURES, Service
 
-DEEPEST = 5  # links below the given catalogue: product, year, month, day, hour
 MOST_EMPTY = 60  # catalogues in a row with no run, after which the search ends
 MOST_UNDATED = 40  # files that are opened just to learn their times
 _NOT_DATA = (".txt", ".md", ".pdf", ".html", ".xml", ".log", ".md5", ".tmp", ".part", ".png")
@@ -59,9 +59,14 @@ class Archive:
         links = {
             href: folder_span([*folders, title]) or folder_span(_folders(href))
             for href, title in catalogue.links.items()
-            if href not in self._seen and depth < DEEPEST and not self._address.dataset
+            if href not in self._seen and depth < DEEPEST_CATALOGUE and not self._address.dataset
         }
         entries = self._chosen(catalogue.entries, any(links.values()))
+        if depth == DEEPEST_CATALOGUE and not entries and catalogue.links.keys() - self._seen:
+            self._context.warn(
+                f"Its folders lie deeper than the limit of {DEEPEST_CATALOGUE} links, and are not "
+                "searched further. Give the address of a catalogue nearer to the files."
+            )
         self._empty = 0 if entries else self._empty + 1
         items: list[tuple[Span, Entry | str]] = [(s, href) for href, s in links.items() if s]
         items += [(span, entry) for entry in entries if (span := dated(entry.name)[0])]

@@ -7,6 +7,7 @@ import xarray as xr
 
 from seastate_core import Context, InputError
 from seastate_core.conventions import Array, angle_between
+from seastate_core.sites import distance
 from seastate_core.spectra import regrid_direction, regrid_frequency
 from seastate_plugins.sources.thredds.cell import nearest_wet
 from seastate_plugins.sources.thredds.faults import UnusableRunError
@@ -15,7 +16,7 @@ from seastate_plugins.sources.thredds.grids import DOUBTFUL_DISTANCE, Cells, Sit
 from seastate_plugins.sources.thredds.options import ThreddsOptions
 from seastate_plugins.sources.thredds.run import Run
 from seastate_plugins.sources.thredds.spectra import directional_spectra
-from seastate_plugins.sources.thredds.sphere import distance, in_words
+from seastate_plugins.sources.thredds.sphere import in_words
 from seastate_plugins.sources.thredds.store import Values
 
 MOST_STEPS = 10_000  # asked of a server when the job has no period: over a year of hours

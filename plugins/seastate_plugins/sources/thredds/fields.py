@@ -164,6 +164,11 @@ def stated_sense(variable: Variable, store: Store) -> Sense | None:
     return None
 
 
+def _is_wavespectras(fields: Fields) -> bool:
+    named = all(fields.variables[name].name == name for name in ("efth", "freq", "dir"))
+    return named and "deg" in fields.main.text("units").lower()
+
+
 def turns(
     fields: Fields, store: Store, named: bool, options: ThreddsOptions, context: Context
 ) -> dict[str, float]:
@@ -175,6 +180,12 @@ def turns(
         if stem_of(name) not in ("dm", "dpm", "dir"):
             continue
         stated = stated_sense(variable, store)
+        if name == "dir" and stated == "to" and not options.directions and _is_wavespectras(fields):
+            raise InputError(
+                "it has wavespectra's names and units, in which waves come from dir, but dir's "
+                "attributes say that they go to it: wavespectra leaves them so when it turns "
+                f"WAVEWATCH III's spectra. Say which holds with --set {key}=from or =to."
+            )
         sense = options.directions or stated or usual
         if sense is None and name == "dpm" and "dm" in found:
             context.note(f"{variable.name} is left out: it does not say whether it is from or to.")

@@ -10,8 +10,9 @@ import numpy as np
 
 from seastate_core import Context, InputError, JobError
 from seastate_core.conventions import Array, angle_between, circular_mean
+from seastate_core.sites import distance
 from seastate_plugins.sources.thredds.faults import DamageError
-from seastate_plugins.sources.thredds.sphere import Pole, Position, distance, in_words, pole_of
+from seastate_plugins.sources.thredds.sphere import Pole, Position, in_words, pole_of
 from seastate_plugins.sources.thredds.store import Store, Values, Variable, Where
 
 GRID_REACH = 25_000.0  # m: six cells of a 4 km model

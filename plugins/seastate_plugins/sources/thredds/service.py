@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, TypeVar
 from urllib.parse import urljoin
 
 from seastate_core import Context, ServiceError
+from seastate_core.limits import LARGEST_REPLY
 from seastate_plugins.sources.thredds.address import Address, on_same_server
 from seastate_plugins.sources.thredds.cache import Cache, Reply
 from seastate_plugins.sources.thredds.faults import DamageError, UnusableRunError
@@ -26,7 +27,6 @@ Value = TypeVar("Value")
 
 FIRST_PAUSE = 0.5  # s before the first retry; each further one waits twice as long
 SLOWEST_RATE = 500.0  # bytes/s: a reply that trickles in more slowly has stalled
-LARGEST_REPLY = 256 * 2**20  # bytes
 MOST_REDIRECTS = 5
 MOST_FAILURES = 3  # requests in a row, after which the server is left alone
 
@@ -60,6 +60,8 @@ class Service:
 
     def close(self) -> None:
         self._session.close()
+        if not self.down:  # what stands in for a server is kept until it answers again
+            self._cache.prune()
 
     def get(
         self,
@@ -191,7 +193,9 @@ class Service:
         while piece := response.raw.read1(2**16, decode_content=True):
             body += piece
             if len(body) > LARGEST_REPLY:
-                raise _RequestError(f"sends more than {LARGEST_REPLY >> 20} MB", final=True)
+                raise _RequestError(
+                    f"sends more than {LARGEST_REPLY >> 20} MB, the limit for a reply", final=True
+                )
             if time.monotonic() - started > self._timeout + len(body) / SLOWEST_RATE:
                 raise _RequestError("sends its reply too slowly", silent=True)
         return bytes(body)

@@ -8,9 +8,10 @@ from datetime import UTC, datetime, timedelta
 import xarray as xr
 
 from seastate_core import Context, InputError, Location
+from seastate_core.netcdf import is_netcdf
 from seastate_plugins.sources.thredds.address import looks_served, parse_address
 from seastate_plugins.sources.thredds.archive import Archive
-from seastate_plugins.sources.thredds.download import NETCDF_MAGIC, is_gzipped, open_download
+from seastate_plugins.sources.thredds.download import open_download
 from seastate_plugins.sources.thredds.extract import Extract
 from seastate_plugins.sources.thredds.fields import find_fields
 from seastate_plugins.sources.thredds.options import ThreddsOptions
@@ -20,21 +21,17 @@ from seastate_plugins.sources.thredds.search import no_records, search
 from seastate_plugins.sources.thredds.service import Service
 from seastate_plugins.sources.thredds.store import Store
 
-LARGEST_UNPACKED_TO_RECOGNISE = 50 * 2**20  # bytes of gzip; a larger file needs thredds:FILE
-
 
 def recognises(location: Location) -> bool:
     if location.is_url:
         return looks_served(location.address)
-    if not location.head.startswith(NETCDF_MAGIC):
+    if not is_netcdf(location):
         return _is_saved_catalogue(location)
     # netCDF-4 may keep its names anywhere in the file, so the head is not enough.
     try:
-        if is_gzipped(location) and location.path.stat().st_size > LARGEST_UNPACKED_TO_RECOGNISE:
-            return False
-        with open_download(location, whole=False) as store:
+        with open_download(location, header_only=True) as store:
             return _is_a_models(store)
-    except (InputError, OSError):
+    except InputError:
         return False
 
 

@@ -1,4 +1,4 @@
-"""Distances and rotated poles, on a sphere. Angles are in degrees."""
+"""Positions and rotated poles, on a sphere. Angles are in degrees."""
 
 import re
 from dataclasses import dataclass
@@ -9,20 +9,8 @@ from numpy.typing import ArrayLike
 from seastate_core.conventions import Array, angle_between
 from seastate_plugins.sources.thredds.store import Variable
 
-EARTH_RADIUS = 6_371_000.0  # m, the mean radius, which MET Norway's grids use too
-
 Position = tuple[float, float]
 """Latitude and longitude."""
-
-
-def distance(position: Position, latitude: ArrayLike, longitude: ArrayLike) -> Array:
-    """Metres along the great circle, by the haversine formula."""
-    here, there = np.radians(position[0]), np.radians(latitude)
-    apart = np.radians(np.asarray(longitude) - position[1])
-    haversine = (
-        np.sin((there - here) / 2) ** 2 + np.cos(here) * np.cos(there) * np.sin(apart / 2) ** 2
-    )
-    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0.0, 1.0)))
 
 
 def in_words(latitude: float, longitude: float) -> str:

@@ -10,8 +10,9 @@ import numpy as np
 
 from seastate_core import InputError
 from seastate_core.conventions import Array
+from seastate_core.limits import MOST_SITES
 
-MOST_VALUES = 25_000_000  # in one read: the coordinates of a grid of 3500 by 3500 cells
+_MOST_AT_ONCE = 2 * MOST_SITES  # values: the latitude and longitude of each
 # netCDF's default fill values, and those that wave models use without always declaring them.
 _USUAL_FILLS = (9.96921e36, -2147483647.0, -32767.0)
 _USUAL_FLOAT_FILLS = (-999.0, -999.9, -9999.0, -99999.0, -9999999.0)
@@ -70,9 +71,10 @@ class Store(ABC):
     def read(self, variables: Iterable[Variable], where: Where, judge: Judge) -> Values:
         """Unpacked values by name. A dimension that ``where`` leaves out is read whole."""
         cuts = {variable.name: variable.cut(where) for variable in variables}
-        if (size := sum(math.prod(shape_of(cut)) for cut in cuts.values())) > MOST_VALUES:
+        if (size := sum(math.prod(shape_of(cut)) for cut in cuts.values())) > _MOST_AT_ONCE:
             raise InputError(
-                f"its {', '.join(cuts)} hold {size:,} values, too many to read. Cut out a region."
+                f"its {', '.join(cuts)} hold {size:,} values, too many to read: the limit is "
+                f"{_MOST_AT_ONCE:,}. Cut out a region."
             )
 
         def unpacked(raw: Values) -> tuple[Values, bool]:

@@ -8,6 +8,7 @@ import xarray as xr
 from pydantic import Field
 
 from seastate_core import Context, InputError, Location, Options, Source, hookimpl
+from seastate_core.netcdf import is_netcdf
 from seastate_plugins.sources.wavespectra import buoys, forecasts, library, models, ndbc, station
 from seastate_plugins.sources.wavespectra.sites import one_site
 
@@ -52,7 +53,7 @@ _SIGNATURES = {
 
 
 def _format(location: Location) -> str | None:
-    if location.head.startswith(models.MAGIC):
+    if is_netcdf(location):
         return models.layout(location)
     start = location.head_text.lstrip()
     return next(

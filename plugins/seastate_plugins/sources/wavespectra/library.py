@@ -1,5 +1,6 @@
 """Calling wavespectra, which is optional, globs file names, and fails in its own ways."""
 
+import math
 import re
 import shutil
 import tempfile
@@ -12,9 +13,8 @@ from typing import Any
 import xarray as xr
 
 from seastate_core import Context, InputError, JobError, Location, SeastateError
-from seastate_plugins.sources.wavespectra import classic
-
-_BINARY = (*classic.MAGIC, b"\x89HDF", b"MATLAB")
+from seastate_core.limits import check_values
+from seastate_core.netcdf import is_netcdf, open_netcdf
 
 
 @contextmanager
@@ -64,9 +64,11 @@ def read(
     The copy is unpacked, decoded, and alone in a folder under a name that is no glob and no URL.
     """
     reader = _reader(name, location, context)
-    classic.check_whole(location)
+    if is_netcdf(location):
+        with open_netcdf(location) as (file, size), refusing(location, name):
+            check_values(sum(math.prod(one.shape) for one in file.variables.values()), "all", size)
     file_name = file_name or re.sub(r"(?i)\.gz$", "", re.sub(r"[*?\[\]]", "_", location.path.name))
-    if text is None and not location.head.startswith(_BINARY):
+    if text is None and not (is_netcdf(location) or location.head.startswith(b"MATLAB")):
         text = location.read_text()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         copy = Path(folder, file_name or name)

@@ -4,17 +4,19 @@ wavespectra's readers are not used here. They take WAVEWATCH III's log-packed sp
 ERA5's land for a flat sea, and a subset of ERA5's frequencies for the first few.
 """
 
+import math
+
 import numpy as np
 import xarray as xr
 
 from seastate_core import Context, InputError, Location
 from seastate_core.conventions import Array
-from seastate_plugins.sources.wavespectra import classic
+from seastate_core.limits import check_values
+from seastate_core.netcdf import open_netcdf, refusing_damage
 from seastate_plugins.sources.wavespectra.library import refusing
 from seastate_plugins.sources.wavespectra.sites import one_site
 
 FORMATS = {"ww3": "WAVEWATCH III netCDF", "era5": "ERA5 netCDF"}
-MAGIC = (*classic.MAGIC, b"\x89HDF")
 
 _PER_DEGREE = np.pi / 180
 _LOG_OF_NOTHING = -11.9  # WAVEWATCH III adds 1e-12 before it takes the logarithm
@@ -32,38 +34,16 @@ _NAMES = {
 }
 
 
-def _unpacked(location: Location) -> bytes | None:
-    """The content of a gzipped file. Any other is read in place."""
-    with location.path.open("rb") as stream:
-        return None if stream.read(4).startswith(MAGIC) else location.read_bytes()
-
-
-def _variables(location: Location) -> dict[str, tuple[str, ...]]:
-    if location.head.startswith(classic.MAGIC):
-        return classic.header(location)[0]
-    import netCDF4
-
-    with netCDF4.Dataset(location.path.resolve(), memory=_unpacked(location)) as file:
-        return {name: variable.dimensions for name, variable in file.variables.items()}
-
-
 def layout(location: Location) -> str | None:
     """Which of the two formats a netCDF file has, by the names of its spectrum and its axes."""
     try:
-        variables = _variables(location)
-    except Exception:  # the netCDF library has many ways to say that a file is damaged
+        with open_netcdf(location, header_only=True) as (file, _), refusing_damage():
+            variables = {name: variable.dimensions for name, variable in file.variables.items()}
+    except InputError:
         return None
     if "d2fd" in variables:
         return "era5"
     return "ww3" if {"frequency", "direction"} <= set(variables.get("efth", ())) else None
-
-
-def _open(location: Location) -> xr.Dataset:
-    import netCDF4
-
-    classic.check_whole(location)
-    file = netCDF4.Dataset(location.path.resolve(), memory=_unpacked(location))
-    return xr.open_dataset(xr.backends.NetCDF4DataStore(file))
 
 
 def _ww3(file: xr.Dataset, site: str | None, context: Context) -> xr.Dataset:
@@ -120,8 +100,19 @@ def _era5(file: xr.Dataset, site: str | None, context: Context) -> xr.Dataset:
 
 
 def read(name: str, location: Location, site: str | None, context: Context) -> xr.Dataset:
-    with refusing(location, FORMATS[name]), _open(location) as file:
+    with open_netcdf(location) as (stored, size), refusing(location, FORMATS[name]):
+        for axis, dimension in stored.dimensions.items():
+            check_values(len(dimension), axis, size)
+        file = xr.open_dataset(xr.backends.NetCDF4DataStore(stored))
+        if "efth" in file and {"freq", "dir"} <= set(file["efth"].dims):
+            raise InputError(
+                "it has wavespectra's names, and so may have been turned and scaled already. Read it "
+                "with netcdf:FILE."
+            )
         names = {old: new for old, new in _NAMES.items() if old in file and new not in file}
-        waves = {"ww3": _ww3, "era5": _era5}[name](file.rename(names), site, context)
+        file = file.rename(names)
+        at_one_site = math.prod(file["efth"].sizes.get(dim, 1) for dim in ("time", "freq", "dir"))
+        check_values(at_one_site, "spectra", size)
+        waves = {"ww3": _ww3, "era5": _era5}[name](file, site, context)
         # Times are stored as fractions of a day.
         return waves.assign_coords(time=waves["time"].dt.round("s"))

@@ -1,15 +1,15 @@
 """From spectra at many sites, in a list or on a grid, to the waves at one."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
 
-from seastate_core import Context, InputError, JobError
+from seastate_core import Context, InputError
 from seastate_core.conventions import Array
-
-_EARTH_RADIUS = 6371.0  # km
-_FAR = 50.0  # km: about one cell of a global model
+from seastate_core.limits import MOST_SITES, check_cells
+from seastate_core.sites import choose_site
 
 Density = Callable[[Array], Array]
 """From the stored values to m²/Hz/degree."""
@@ -38,70 +38,37 @@ def _wet(efth: xr.DataArray, dims: list[str], density: Density) -> Array:
     return wet.ravel()
 
 
-def _distances(latitude: Array, longitude: Array, position: tuple[float, ...]) -> Array:
-    """Great-circle distances in km, by the haversine formula."""
-    here, there = np.radians(position[0]), np.radians(latitude.astype(float))
-    across = np.sin(np.radians(longitude.astype(float) - position[1]) / 2) ** 2
-    haversine = np.sin((there - here) / 2) ** 2 + np.cos(here) * np.cos(there) * across
-    return 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
-
-
-def _named(wanted: str, names: list[str], count: int, context: Context) -> int:
-    folded = [name.casefold() for name in names]
-    if wanted.casefold() in folded:
-        return folded.index(wanted.casefold())
-    if wanted.isdecimal() and 1 <= int(wanted[:20]) <= count:
-        return int(wanted) - 1
-    listed = f", or one of {', '.join(names[:12])}{', ...' * (count > 12)}" if names else ""
-    raise JobError(f"{context.role}.site is {wanted}. Give a number from 1 to {count}{listed}.")
-
-
 def _choose(
     spectra: xr.Dataset, dims: list[str], wanted: str | None, density: Density, context: Context
 ) -> tuple[int, dict[str, float]]:
     """The site's place in the flattened list, and its position."""
-    count = int(np.prod([spectra.sizes[dim] for dim in dims]))
+    count = math.prod(spectra.sizes[dim] for dim in dims)
+    if count > MOST_SITES:
+        raise InputError(
+            f"it has {count:,} sites, and the limit is {MOST_SITES:,}. Cut out a region."
+        )
     latitude, longitude, labels = (
         _per_site(spectra, name, dims) for name in ("lat", "lon", "name")
     )
     names = [] if labels is None else [str(label).strip() for label in labels]
-    position, distance = context.job.position, np.full(count, np.nan)
-    if position and latitude is not None and longitude is not None:
-        distance = _distances(latitude, longitude, position)
 
-    if wanted is not None:
-        site, how = _named(wanted, names, count, context), f"as {context.role}.site asks"
-    elif count == 1:
-        site, how = 0, "the only one"
-    elif not (wet := _wet(spectra["efth"], dims, density)).any():
-        raise InputError(f"none of its {count} sites has any waves. Check that they are at sea.")
-    elif not position:
-        site, how = int(wet.argmax()), "the first wet one"
-        context.warn(
-            f"it has {count} sites, and the first wet one is used. Choose with --set "
-            f"position=[LATITUDE,LONGITUDE] or --set {context.role}.site=NUMBER."
-        )
-    elif np.isnan(distance[wet]).all():
-        raise InputError(
-            f"its {count} sites have no latitude and longitude to compare with the position. "
-            f"Choose one with --set {context.role}.site=NUMBER."
-        )
-    else:
-        site, how = int(np.nanargmin(np.where(wet, distance, np.nan))), "the nearest wet one"
+    def first_wet(sites: Array) -> int | None:
+        wet = sites[_wet(spectra["efth"], dims, density)[sites]]
+        return int(wet[0]) if len(wet) else None
 
-    place = {}
-    if latitude is not None and longitude is not None and np.isfinite(latitude[site]):
-        place = {"latitude": float(latitude[site]), "longitude": float(longitude[site])}
-    away = f", {distance[site]:.1f} km from the position" if np.isfinite(distance[site]) else ""
-    if count > 1 or away:
-        name = f" ({names[site]})" if names else ""
-        context.note(f"Site {site + 1} of {count}{name} is used, {how}{away}.")
-    if distance[site] > _FAR:
-        context.warn(
-            f"its site lies {distance[site]:.0f} km from the position, and may have another sea. "
-            "Check that the position is [latitude,longitude] and that the file covers it."
-        )
-    return site, place
+    site = choose_site(
+        count,
+        wanted,
+        context,
+        first_wet=first_wet,
+        names=names,
+        latitude=latitude,
+        longitude=longitude,
+        any_will_do=True,
+    )
+    if latitude is None or longitude is None or not np.isfinite(latitude[site]):
+        return site, {}
+    return site, {"latitude": float(latitude[site]), "longitude": float(longitude[site])}
 
 
 def one_site(
@@ -111,6 +78,7 @@ def one_site(
     held = spectra["efth"] if "efth" in spectra else spectra["hs"]
     if not held.size:
         raise InputError("it holds no wave records. Check that it was written whole.")
+    check_cells(held.sizes.get("freq", 1), held.sizes.get("dir", 1))
     dims = [str(dim) for dim in held.dims if dim not in ("time", "freq", "dir")]
     site, place = _choose(spectra, dims, wanted, density, context)
     indices = np.unravel_index(site, [spectra.sizes[dim] for dim in dims]) if dims else ()
