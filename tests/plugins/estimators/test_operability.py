@@ -195,6 +195,7 @@ def test_a_replay_is_written_in_every_format(tmp_path, ending):
         gzip.compress(ALPHA.replace(",", "   ").encode()),
         ALPHA.replace(",", ";").replace(".", ",").replace("\n", ";\r").encode("utf-8-sig"),
         b'# from the warranty surveyor\n"Duration (h)"\t1\t3\n24\t0.5\t0.7\n\n12\t0.6\t0.8',
+        b"Alpha factors, rev. 2\n\nduration,hs,alpha,remark\n24,1,0.5,agreed\n24,3,0.7\n",
         b"Duration [h],Hs=1 m,Hs=3 m\n<=12,0.6,0.8\n<=24,0.5,0.7\n",
     ],
 )

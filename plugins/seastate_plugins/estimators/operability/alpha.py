@@ -2,6 +2,7 @@
 
 import csv
 import re
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -64,38 +65,57 @@ class AlphaTable:
         return np.append(self._factors, np.nan)[np.searchsorted(self._hours, hours - 1e-9)]
 
 
-def _read(path: Path) -> dict[str, Array]:
-    lines = [
-        (number, line.strip())
-        for number, line in enumerate(Location(str(path)).read_text().split("\n"), 1)
-        if line.strip(" \t,;") and not re.match(r'\s*"?(#|sep=)', line, re.IGNORECASE)
-    ]
-    if len(lines) < 2:
-        raise InputError(f"{path} holds no alpha factors. {_LAYOUT}")
-    separator = next((mark for mark in ";\t,|" if mark in lines[0][1]), " ")
-    try:
-        header, *rows = (
-            [
-                cell.strip()
-                for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True))
-            ]
-            for text in (line.rstrip(separator + " ") for _, line in lines)
-        )
-    except csv.Error as error:
-        raise InputError(f"{path} is not a table of text ({error}). {_LAYOUT}") from None
+def _cells(path: Path) -> tuple[list[str], dict[int, list[str]]]:
+    """The header, which may have titles above it, and the rows below it by their line numbers."""
 
-    values = np.full((len(rows), len(header)), np.nan)
-    for place, ((number, line), row) in enumerate(zip(lines[1:], rows, strict=True)):
-        if len(row) == len(header):
-            values[place] = [_number(re.sub(r"^(<=|≤) *", "", row[0])), *map(_number, row[1:])]
-        if not (values[place] >= 0).all():
-            raise InputError(
-                f"{path}, line {number}: {line[:60]!r} is not {len(header)} numbers of 0 or more, one "
-                f"for each column. {_LAYOUT}"
-            )
+    def split(line: str, separator: str) -> list[str]:
+        reader = csv.reader(
+            [line.rstrip(separator + " ")], delimiter=separator, skipinitialspace=True
+        )
+        try:
+            return [cell.strip() for cell in next(reader)]
+        except csv.Error as error:
+            raise InputError(f"{path} is not a table of text ({error}). {_LAYOUT}") from None
+
+    lines = [
+        (number, line.strip(" "))
+        for number, line in enumerate(Location(str(path)).read_text().split("\n"), 1)
+        if line.strip(" \t,;-") and not re.match(r'\s*"?(#|sep=)', line, re.IGNORECASE)
+    ]
+    found = None
+    for place, (_, line) in enumerate(lines[:-1]):
+        separator = next((mark for mark in ";\t,|" if mark in line), " ")
+        cells = split(line, separator)
+        if found and re.match(r'[\s"<=≤]*[\d.]', line):
+            break
+        if any(map(_name, cells)):
+            found = cells, place, separator
+    if found is None:
+        raise InputError(f"{path} holds no alpha factors under a header. {_LAYOUT}")
+    header, place, separator = found
+    return header, {number: split(line, separator) for number, line in lines[place + 1 :]}
+
+
+def _read(path: Path) -> dict[str, Array]:
+    header, rows = _cells(path)
+    numbers, values = np.array(list(rows)), np.full((len(rows), len(header)), np.nan)
+    for place, row in enumerate(rows.values()):
+        if len(row) <= len(header):
+            values[place, : len(row)] = [_number(re.sub(r"^(<=|≤) *", "", cell)) for cell in row]
+    # A column of remarks is passed over. One of numbers may change what the factors mean.
+    kept = [
+        bool(_name(head)) or _height(head) >= 0 or not np.isnan(column).all()
+        for head, column in zip(header, values.T, strict=True)
+    ]
+    header, values = list(compress(header, kept)), values[:, kept]
+    if (unreadable := np.isnan(values).any(axis=1)).any():
+        number = numbers[unreadable][0]
+        raise InputError(
+            f"{path}, line {number}: {' '.join(rows[number])[:60]!r} is not a number of 0 or more for "
+            f"each of {', '.join(header)[:60]}. Mend that line."
+        )
 
     names, heights = [_name(cell) for cell in header], np.array([_height(c) for c in header[1:]])
-    numbers = np.array([number for number, _ in lines[1:]])
     if names[0] in ("duration", "lead") and len(heights) and (heights >= 0).all():
         numbers = np.repeat(numbers, len(heights))
         columns = {
