@@ -1,7 +1,6 @@
 """Forecasts of Hs and of responses as joint draws, calibrated by how earlier ones erred."""
 
 from collections.abc import Iterator, Sequence
-from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -41,11 +40,6 @@ class ForecastOptions(Options):
         None,
         description="Learn from what was known at this time, and replay each forecast issued after "
         "it. Default: learn up to the newest forecast's issue, and give that one.",
-    )
-    stamp: Literal["start", "centre", "end"] = Field(
-        "end",
-        description="Whether a measured wave record's time is its start, its centre or its end. "
-        "It is known once it has ended.",
     )
     draws: int = Field(2000, ge=100, le=20_000, description="Draws from each forecast.")
     seed: int = Field(0, ge=0, description="Seed of the random numbers.")
@@ -133,7 +127,7 @@ class Forecaster:
         self._series: dict[str, history.Series] = {}
         self._had, self._last = (np.full(len(each), np.nan) for each in (line.time, line.issues))
         if HS in self.names and self._role == "forecast" and context.has("waves"):
-            self._series[HS] = history.measured_hs(self._options.stamp, self._until, context)
+            self._series[HS] = history.measured_hs(self._until, context)
         if self._moving and context.has("motion"):
             units = dict(zip(self.names, self.units, strict=True))
             table = history.measured_table(self._moving, context)

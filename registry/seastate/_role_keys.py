@@ -52,7 +52,8 @@ class WaveKeys(Options):
     )
     stamp: Literal["start", "centre", "end"] | None = Field(
         None,
-        description="Which moment of a record its time marks, to pair it with motion. Default: centre.",
+        description="Which moment of a record its time marks. Default: its centre when it is paired with "
+        "motion, and its end as to when a forecast may know of it.",
     )
     duration: Duration | None = Field(
         None,

@@ -16,7 +16,7 @@ from seastate._input import Input
 from seastate._keys import Keys, refuse_unknown, validated
 from seastate._listener import Listener
 from seastate._plan import plan, require
-from seastate._provenance import stamp
+from seastate._provenance import file_hash, stamp
 from seastate._request import Request
 from seastate._role_keys import in_period
 from seastate._scope import Scope
@@ -149,6 +149,11 @@ class Runner:
             raise
         if not isinstance(result, xr.Dataset):
             raise TypeError(f"the estimator {name} returned {type(result)}, not a Dataset")
+        self.read_beside.update(scope.files)
+        about = {"role": "estimator", "plugin": name}
+        scope.records += [
+            about | {"location": str(f), "sha256": file_hash(f)} for f in dict.fromkeys(scope.files)
+        ]
         own = scope.settings.get("estimator", {}) | options.model_dump(mode="json") | {"name": name}
         provenance = stamp(scope.job, scope.settings | {"estimator": own}, scope.records)
         # An RAO that an estimator gives is an input to later runs.

@@ -125,3 +125,21 @@ def test_text_that_a_spreadsheet_would_run_stays_text(work):
     table = pd.read_csv("a.csv")
     assert table["label"].tolist() == ["'=1+1", "'@x", "plain"]
     assert table["value"].tolist() == [-1, 2, 3]
+
+
+def test_a_file_that_an_estimator_reads_is_hashed_and_never_overwritten(work):
+    def estimate(options, context):
+        context.record(work / "sea.csv")
+        return made.sea(x=1)
+
+    job = {
+        "estimator": "mine",
+        "plugins": [
+            made.plugin(
+                seastate_estimators=Estimator(name="mine", summary="", needs=(), estimate=estimate)
+            )
+        ],
+    }
+    assert json.loads(seastate.run(**job).attrs["inputs"])[0]["location"].endswith("sea.csv")
+    with pytest.raises(JobError, match="would overwrite"):
+        seastate.run(**job, out="sea.csv")

@@ -46,7 +46,7 @@ def estimate(options: MeasuredOptions, context: Context) -> xr.Dataset:
         highpass=options.highpass,
         lowpass=options.lowpass,
     )
-    return result.assign_attrs(columns="time response sda tp tz mpm unit flag")
+    return result.assign_attrs(columns="time response sda tp tz mpm unit heading flag")
 
 
 @hookimpl

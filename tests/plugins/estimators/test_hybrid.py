@@ -61,7 +61,7 @@ def test_a_record_stamped_at_its_centre_is_not_yet_known_at_its_own_time():
     forecast, sea = hs_series(12)
     changed = sea.where(sea["time"] != at(288), sea * 1.5)
     for stamp, same in (("centre", True), ("start", True), ("end", False)):
-        one, other = (of_hs(forecast, each, stamp=stamp) for each in (sea, changed))
+        one, other = (of_hs(forecast, each.assign_attrs(stamp=stamp)) for each in (sea, changed))
         assert one["p50"].equals(other["p50"]) == same
         assert bool(one["score"][0].isnull()) != same
 

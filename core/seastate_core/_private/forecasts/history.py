@@ -73,14 +73,15 @@ def degrees(vector: Array) -> Array:
     return np.round(np.angle(vector, deg=True), 3) % 360.0
 
 
-def measured_hs(stamp: str, until: np.datetime64, context: Context) -> Series:
+def measured_hs(until: np.datetime64, context: Context) -> Series:
     waves = context.load("waves")
+    stamp = waves.attrs.get("stamp", "end")
     time, hs = waves["time"].values, parameters(waves)["hs"].values
     if calm := np.count_nonzero(hs == 0):
         context.note(f"{calm} wave records with an Hs of 0 are taken to be missing.")
     context.note(
         f"A wave record's time is taken to be its {stamp}, and the record to be known once it has "
-        "ended. See the key estimator.stamp."
+        "ended. See the key waves.stamp."
     )
     length = 0 * SECOND if stamp == "end" else _spacing(time, until)
     centre = time + length // 2 if stamp == "start" else time
