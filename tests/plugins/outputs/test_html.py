@@ -139,4 +139,6 @@ def test_a_year_of_sea_states_is_small_and_reads_only_the_spectra_that_it_draws(
     assert page.count("<img") >= 2
     assert "report lacks" not in page
     assert f"{count - 16} more rows" in page
+    shown = year["flag"].values[np.r_[:8, -8:0]]
+    assert page.count('<tr class="flagged">') == np.count_nonzero(shown)
     assert 0 < sum(rows_read) <= 2

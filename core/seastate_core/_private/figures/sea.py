@@ -32,6 +32,10 @@ _OTHERS: dict[Role, dict[str, Any]] = {
     "waves": {"label": "given waves", "color": Colour.ORANGE},
     "forecast": {"label": "forecast", "color": Colour.GREEN, "linestyle": (0, (1.5, 1.2))},
 }
+_MARKS: dict[Role, dict[str, Any]] = {
+    "waves": {"marker": "D", "color": Colour.ORANGE},
+    "forecast": {"marker": "^", "color": Colour.GREEN},
+}
 _HOW_TO_READ = (
     "North is up. Energy is drawn on the side that it comes from, with long waves nearest the "
     "middle, where the hull lies at its heading."
@@ -161,9 +165,9 @@ def _over_time(result: xr.Dataset, others: Mapping[Role, xr.Dataset], figure: Fi
         band(height, time, result["hs_p05"].values, result["hs_p95"].values, label="90 % interval")
     dots(period, time, result["tp"].values, zorder=3)
     for role, other in others.items():
-        for axes, name in ((height, "hs"), (period, "tp")):
-            if name in other:
-                trace(axes, other["time"].values, other[name].values, **_OTHERS[role])
+        trace(height, other["time"].values, other["hs"].values, **_OTHERS[role])
+        if "tp" in other:  # as points, since the peak leaps between wind sea and swell
+            dots(period, other["time"].values, other["tp"].values, **_MARKS[role])
     limit_line(height, limit_on(result, "hs"))
     from_zero(height)
     low, high = period.get_ylim()
@@ -192,8 +196,7 @@ def _true_directions(axes: Axes, result: xr.Dataset, others: Mapping[Role, xr.Da
              label="vessel's heading")  # fmt: skip
     for role, other in others.items():
         if "dm" in other:
-            style = {"color": _OTHERS[role]["color"], "marker": "^" if role == "forecast" else "D"}
-            dots(axes, other["time"].values, placed(other["dm"].values), **style)
+            dots(axes, other["time"].values, placed(other["dm"].values), **_MARKS[role])
     dots(axes, time, placed(ours))
     low, high = axes.dataLim.ymin - 15, axes.dataLim.ymax + 15
     step = 15 if high - low < 75 else 30 if high - low < 150 else 90

@@ -159,11 +159,16 @@ def trace(axes: Axes, time: Array, values: Array, **style: Any) -> None:
         return
     long = len(time) > 2 * _BINS
     time, low, high = _shown(time, values, values)
-    values = np.column_stack([low, high]).ravel() if long else low
+    if long:
+        # Each pair goes the way that the line does, or a smooth fall would look like a saw.
+        falling = np.diff(low + high, append=np.nan) < 0
+        values = np.where(falling, [high, low], [low, high]).T.ravel()
+    else:
+        values = low
     known = np.pad(np.isfinite(values), 1)
     # A lone value has no line to show it.
     marked = known[1:-1] & ((len(values) <= 24) | ~(known[:-2] | known[2:]))
-    style = {"color": Colour.BLUE, "linewidth": 0.7 if long else 1.5, **style}
+    style = {"color": Colour.BLUE, "linewidth": 0.9 if long else 1.5, **style}
     if marked.any():
         style = {"marker": "o", "markersize": 3, "markevery": marked.tolist(), **style}
     axes.plot(time.repeat(1 + long), values, **style)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
-from textwrap import fill
+from textwrap import wrap
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -121,15 +121,19 @@ def panels(figure: Figure, titles: Sequence[str], height: float = 1.7, **keys: A
     if square:
         height = min(1.4 * height, figure.get_figwidth() / columns - 0.55)
     rows = -(-count // columns)
-    figure.set_figheight(rows * (height + _AROUND + 0.1 * square))
+    room = figure.get_figwidth() / columns - 0.45
+    folds = max(folded(title, room).count("\n") for title in titles)
+    figure.set_figheight(rows * (height + _AROUND + 0.15 * square + 0.18 * folds))
     each = [figure.add_subplot(rows, columns, at + 1, **keys) for at in range(count)]
     for axes, title in zip(each, titles, strict=True):
-        dress(axes, title, figure.get_figwidth() / columns - 0.45)
+        dress(axes, title, room)
     return each
 
 
 def folded(text: str, inches: float) -> str:
-    return fill(text, int(inches * _LETTERS), max_lines=3, placeholder="…")
+    """In three lines at most. The end is kept, since it names the motion and its unit."""
+    lines = wrap(text, int(inches * _LETTERS))
+    return "\n".join(lines if len(lines) <= 3 else [f"{lines[0]}…", *lines[-2:]])
 
 
 def dress(axes: Axes, title: str, inches: float) -> None:
@@ -163,8 +167,10 @@ def legend(figure: Figure) -> None:
     )
     columns = next(fitting, 1)
     figure.set_figheight(figure.get_figheight() + 0.1 + 0.19 * -(-len(labels) // columns))
-    figure.legend(
+    key = figure.legend(
         handles.values(), labels, loc="outside upper left", ncols=columns, frameon=False,
         fontsize=POINTS, labelcolor=Colour.INK, handlelength=1.6, handletextpad=0.5, columnspacing=1.2,
         borderaxespad=0, labelspacing=0.35,
     )  # fmt: skip
+    for line in key.get_lines():  # however small the points of a long record are
+        line.set_markersize(max(line.get_markersize(), 4))

@@ -34,6 +34,10 @@ class Table:
     shared: list[tuple[Column, str]]
     """Wide columns that are the same in every row, and so are said once."""
 
+    def is_flagged(self, row: tuple[str, ...]) -> bool:
+        pairs = zip(self.columns, row, strict=True)
+        return any(column.name == "flag" and cell not in ("", "–") for column, cell in pairs)
+
 
 def of(result: xr.Dataset) -> list[Table]:
     stored = real_valued(result)
