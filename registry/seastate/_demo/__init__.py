@@ -26,7 +26,7 @@ def _fill(write: Callable[[Path], None], path: Path) -> None:
 
 
 def _contents(hours: range) -> dict[str, Callable[[Path], None]]:
-    folders = {
+    folders: dict[str, Callable[[Path], None]] = {
         "wamit": instruments.design_rao,
         "phins": partial(instruments.motion_log, hours),
         "triaxys": partial(instruments.buoy, hours),

@@ -43,7 +43,9 @@ def forecast_run(issue: int, folder: Path) -> None:
     for system, (hs, tp, dm) in zip(("sea", "swell"), sea, strict=True):
         parameters |= {f"hs_{system}": hs, f"tp_{system}": tp, f"dm_{system}": dm % 360.0}
     time = weather.time_at(issue + weather.LEADS)
-    ww3.write_run(weather.time_at(issue)[()], time, parameters, weather.POSITION, folder)
+    ww3.write_run(
+        weather.START + np.timedelta64(issue, "h"), time, parameters, weather.POSITION, folder
+    )
 
 
 def forecasts(hours: range, folder: Path) -> None:

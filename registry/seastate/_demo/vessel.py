@@ -68,7 +68,7 @@ def motion(first: int, last: int) -> xr.Dataset:
     rise = np.sin(np.pi / 2 * (np.arange(_FADE) + 0.5) / _FADE)
     fade = np.concatenate([rise, np.ones(3600 - _FADE), rise[::-1]])
     series = np.zeros((len(DOFS), 3600 * len(hours) + _FADE))
-    for at, hour in enumerate(hours):
+    for at, hour in enumerate(range(first, last + 1)):
         part = simulate_motion(
             seas[at],
             loaded,

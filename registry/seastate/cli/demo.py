@@ -22,8 +22,9 @@ def demo(
 ) -> None:
     """Simulate a vessel's week at sea, and run the whole chain on it.
 
-    It writes about 30 MB of instruments' files and two job files, needs no network, and takes
-    about a minute. Run again on the same folder, it keeps the files and runs the jobs as edited.
+    It writes instruments' files, two job files and their results, about 40 MB in all. It needs no
+    network, and takes about a minute. Run again on the same folder, it keeps the data, runs the
+    jobs as you have edited them, and replaces only their results and reports.
 
     \b
       seastate demo
