@@ -153,10 +153,23 @@ def test_a_folders_old_files_are_taken_in_order_of_time(work, expected):
     (work / "logs").mkdir()
     for name, first, last in [("c", 0, 2500), ("b", 2500, 7000), ("a", 7000, None)]:
         (work / "logs" / name).write_bytes(csv(first, last).rstrip())
+    (work / "logs" / "b").write_bytes(gzip.compress(csv(2500, 7000), 1))
     (work / "logs" / "manual").write_text("Keep dry.\n" * 1000)
     seen = watch(motion="logs", output="logs/out.csv")
     assert_same(seen.rows, expected)
     assert [text for text in seen.said if text.startswith("warning") and "manual" in text]
+
+
+def test_files_from_well_before_the_start_are_not_read_through(work):
+    (work / "logs").mkdir()
+    (work / "logs" / "new.csv").write_bytes(csv(6000))
+    (work / "logs" / "old.csv").write_bytes(
+        csv(0, 3000) + b"March,1,1,1,1,1,1,1\n1 May,1,1,1,1,1,1,1\n"
+    )
+    keys = WINDOW | {"start": "2025-03-15T00:00"}
+    seen = watch(keys=keys, motion="logs", output="out.jsonl")
+    assert not [text for text in seen.said if "old.csv" in text]
+    assert_same(seen.rows, ran(keys, motion="logs/new.csv"))
 
 
 def test_rows_wait_for_a_second_instrument_that_lags(work):

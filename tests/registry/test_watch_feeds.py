@@ -46,7 +46,7 @@ def test_a_tcp_feed_that_drops_is_stale_until_it_is_reconnected(work, monkeypatc
         watch(sensor(server), seen, stale=0.3, motion=address, output="out.jsonl")
     assert_same(written(work / "out.jsonl"), ran(motion=logs.saved(work, sent)))
     assert "live" in seen.statuses
-    assert sent[-500].splitlines()[0] not in recorded(work)  # what is done with is deleted
+    assert sent[3500].splitlines()[0] not in recorded(work)  # what is done with is deleted
 
 
 def test_a_udp_feed_with_no_date_gets_the_computers_and_says_so(work):

@@ -224,6 +224,10 @@ class Watch:
         self._checkpoint()
         if windows := self.schedule.last():
             self._write(windows, closing=True, provisional=provisional)
+        if provisional:
+            self.voice.say(
+                "note", f"The data is stale, and --idle ends the watch. {self._last_heard()}"
+            )
         ended = f"the watch ended for want of data, so this page is stale. {self._last_heard()}"
         self.page.refresh(ended if provisional else "")
 

@@ -11,11 +11,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from seastate._locate import files
 from seastate._watch.excerpt import Excerpts
 from seastate._watch.feed import Feed
 from seastate._watch.samples import Samples, count
-from seastate._watch.tape import MARK_BYTES, FileTape, Tape, stamp
+from seastate._watch.tape import MARK_BYTES, FileTape, Tape, Unpacked, stamp
 from seastate._watch.track import Follower, Progress, Track
 from seastate._watch.voice import Voice
 from seastate_core import InputError, JobError, SeastateError, ServiceError
@@ -40,7 +42,7 @@ class Log:
         self.ignored: Collection[Path] = ()
         self._stamps: dict[str, list[int]] = {}
         self._changed: dict[str, float] = {}
-        self._many = False
+        self._many, self._unpacked = False, Unpacked(excerpts.scratch.parent)
 
     def state(self) -> dict[str, Any]:
         tracks = [vars(track) for track in self.tracks]
@@ -60,7 +62,7 @@ class Log:
         )
 
     def _tape(self, path: str) -> Tape:
-        return FileTape(path)
+        return FileTape(path, self._unpacked)
 
     def _follower(self, track: Track) -> Follower:
         return Follower(track, self._tape(track.path), self.excerpts, self.voice)
@@ -105,6 +107,17 @@ class Log:
         for path in changed:
             if path not in taken:
                 self._probe(path)
+        if changed and self.excerpts.job.start:
+            self._pass_over_before(
+                int(np.datetime64(self.excerpts.job.start, "ns").astype("int64"))
+            )
+
+    def _pass_over_before(self, start: int) -> None:
+        """Leave unread each file that seems to end before another which begins by the start."""
+        begun = max((track.first for track in self.tracks if track.first <= start), default=0)
+        for track in self.tracks:
+            if not track.end and not track.drained and 0 < track.guess < begun:
+                track.drained, track.retired = self._stamps[track.path], True
 
     def _holds(self, path: str, track: Track) -> bool:
         try:
@@ -148,6 +161,8 @@ class Log:
             self.excerpts.refuse_keys_unknown_to([track.reader])
         self.reader, self.refusal = track.reader, None
         unread = Track(path, track.name, reader=track.reader, whole=track.whole)
+        if (size := self._stamps[path][0]) >= track.end and not path.endswith(".gz"):
+            unread.guess = track.first + int(1.25 * (track.latest - track.first) * size / track.end)
         self.tracks.append(
             replace(unread, first=track.first, latest=track.first, reach=track.first)
         )

@@ -1,7 +1,9 @@
 """A log as bytes that are only ever added to, wherever they are kept."""
 
 import hashlib
+import secrets
 from dataclasses import dataclass
+from io import BufferedIOBase
 from pathlib import Path
 from typing import Protocol
 
@@ -9,6 +11,7 @@ from seastate_core import Location
 from seastate_core.text import wide_encoding
 
 MARK_BYTES = 1024
+_PIECE = 1 << 18  # bytes
 
 
 class Tape(Protocol):
@@ -16,15 +19,39 @@ class Tape(Protocol):
         """As many of these bytes as there are."""
 
 
+class Unpacked:
+    """The start of the last gzipped file that was asked for, on disk, since gzip cannot seek."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / f"{secrets.token_hex(8)}.unpacked"
+        self._of: list[int] = []
+        self._reach = 0.0
+
+    def read(self, stream: BufferedIOBase, of: list[int], offset: int, size: int) -> bytes:
+        if of != self._of or offset + size > self._reach:
+            self._of, wanted = [], 2 * (offset + size)  # doubling keeps the work linear
+            with self._path.open("wb") as copy:
+                while copy.tell() < wanted and (data := stream.read(_PIECE)):
+                    copy.write(data)
+                self._of, self._reach = of, wanted if copy.tell() >= wanted else float("inf")
+        with self._path.open("rb") as unpacked:
+            unpacked.seek(offset)
+            return unpacked.read(size)
+
+
 @dataclass(frozen=True)
 class FileTape:
     """Opened for each read, so that it never stops a logger from renaming the file."""
 
     path: str
+    unpacked: Unpacked
 
     def read(self, offset: int, size: int) -> bytes:
         with Location(self.path).open() as stream:
-            stream.seek(offset)
+            if offset and not stream.seekable():
+                return self.unpacked.read(stream, stamp(self.path), offset, size)
+            if offset:
+                stream.seek(offset)
             return stream.read(size)
 
 

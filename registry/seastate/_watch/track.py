@@ -59,6 +59,8 @@ class Track:
     latest: int = 0
     reach: int = 0
     """Every sample before this time is known."""
+    guess: int = 0
+    """At its last time, from its first lines and its size. Zero if there is none."""
     drained: list[int] = field(default_factory=list)
     """The file's stamp when it was last read to its end."""
     retired: bool = False
