@@ -101,6 +101,18 @@ def test_a_long_crested_beam_sea_leaves_three_motions_still_and_is_found(vlcc):
     assert_close(known, known.run("whittle"), dm=3)
 
 
+def test_a_narrow_swell_with_no_tail_is_found_alone_and_under_a_wind_sea(supply):
+    broad = sea()
+    swell = np.exp(-(((broad["freq"] - 0.06) / 0.003) ** 2) / 2) * broad.sum("freq")
+    swell *= 2.0**2 / 16 / float(5 * swell.sum("dir").integrate("freq"))
+    known = case(supply, swell, swell + sea(40, 1, 6), minutes=90, rate=1.0)
+    result = known.run("whittle")
+    # So narrow a band has few independent waves. The hull rides them, and shows what came.
+    came = 4 * known.motion["heave"].values.reshape(2, -1).std(axis=1)
+    assert result["hs_swell"].values == pytest.approx(came, rel=0.15)
+    assert result["tp"].values == pytest.approx(1 / 0.06, rel=0.05)
+
+
 def test_the_short_waves_that_a_tanker_misses_are_filled_in_and_called_unseen(vlcc):
     known = case(vlcc, sea(160, 2.5, 7.5), sea(160, 4, 15), dofs=DOFS, rate=1.0)
     result = known.run("whittle")

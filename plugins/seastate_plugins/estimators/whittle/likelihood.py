@@ -111,6 +111,8 @@ class Likelihood:
     def __init__(self, hull: Hull, matrix: Array, averages: float, white: Array) -> None:
         """``matrix`` is over (bin, n, n), and ``white`` each motion's noise level if known, or 0."""
         self.hull, self.n, self.eye = hull, len(hull.dofs), np.eye(len(hull.dofs))
+        self.lead = hull.dofs.index("heave") if "heave" in hull.dofs else 0
+        """The motion that follows the waves best."""
         measured = np.tensordot(hull.pooling, matrix, 1)
         power = np.einsum("bii->bi", measured).real
         worth = averages * np.count_nonzero(hull.pooling, axis=1) / _HANN_BINS

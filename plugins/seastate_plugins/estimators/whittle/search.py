@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from seastate_core.conventions import Array
-from seastate_plugins.estimators.whittle.hull import Hull, flat
+from seastate_plugins.estimators.whittle.hull import FREQ, Hull, flat, near
 from seastate_plugins.estimators.whittle.likelihood import Likelihood
 from seastate_plugins.estimators.whittle.scoring import Fit, begin, improve
 from seastate_plugins.estimators.whittle.systems import (
     DIRECTION,
+    GAMMA,
     HS,
     SPREADING,
     STEEPEST,
@@ -26,6 +27,7 @@ PRICE = 5.0  # of a further system, in log likelihood
 _SURCHARGE = 0.08  # of the misfit, if more: a wrong RAO leaves much for false systems to gain
 _RIVAL = 8.0  # how far behind the best a fit may be and still count
 _LONG_CRESTED = spreading_power(4.5)
+_NARROW_PEAK = np.log(1000.0)  # ln γ
 _SHORTER = np.log([0.6, 0.6, 1.0, 1.0, 1.0])  # added to a system, it gives a lower, shorter one
 _PERIODS = np.geomspace(3.5, 21.0, 15)  # s
 _DIRECTIONS = np.radians(np.arange(0.0, 360.0, 15.0))
@@ -37,7 +39,12 @@ class Catalogue:
 
     def __init__(self, hull: Hull) -> None:
         grid = np.meshgrid(
-            0.0, np.log(_PERIODS), USUAL[2], _DIRECTIONS, spreading_power(_SPREADS), indexing="ij"
+            0.0,
+            np.log(_PERIODS),
+            USUAL[GAMMA],
+            _DIRECTIONS,
+            spreading_power(_SPREADS),
+            indexing="ij",
         )
         systems = np.stack(grid, axis=-1).reshape(len(_PERIODS), -1, 5)
         nodes, size = len(hull.products), len(hull.dofs) ** 2
@@ -83,11 +90,15 @@ def _matches(
     return energy * (along - energy * size / 2), energy
 
 
-def first_systems(likelihood: Likelihood, catalogue: Catalogue, count: int) -> list[Array]:
-    """Single systems that resemble the data, weighed by the data's own size."""
+def first_systems(
+    likelihood: Likelihood, catalogue: Catalogue, count: int, bands: Array | float = 1.0
+) -> list[Array]:
+    """Single systems that resemble the data, weighed by the data's own size and by ``bands``."""
     n = likelihood.n
     scale = 1 / np.sqrt(likelihood.smooth + likelihood.all_round + likelihood.loading)
-    whitener = likelihood.whitener(scale[:, :, None] * likelihood.eye + 0j, likelihood.averages)
+    whitener = likelihood.whitener(
+        scale[:, :, None] * likelihood.eye + 0j, likelihood.averages * bands
+    )
     floor = likelihood.loading + np.exp(likelihood.usual_noise[:n])
     above = flat(likelihood.measured - floor[:, :, None] * likelihood.eye)
     target = (above[:, None] @ whitener).ravel()
@@ -138,12 +149,38 @@ def add_systems(likelihood: Likelihood, catalogue: Catalogue, fit: Fit) -> Fit:
     return fit
 
 
+def narrow_swell(likelihood: Likelihood, catalogue: Catalogue) -> Array:
+    """A narrow peak where the motion has its own. No broad spectrum is a start for such a sea."""
+    hull = likelihood.hull
+    peak = hull.centres[[likelihood.smooth[:, likelihood.lead].argmax()]]
+    (broad,) = first_systems(likelihood, catalogue, 1, near(hull.centres, peak, 0.03)[:, 0])
+    narrow = broad.copy()
+    narrow[[TP, GAMMA]] = -np.log(peak[0]), _NARROW_PEAK
+    was, now = densities(np.array([broad, narrow]), Prior())[:, 0] @ near(FREQ, peak, 0.04)[:, 0]
+    narrow[HS] += np.log(max(was / now, 1e-6)) / 2
+    return narrow
+
+
 def from_models(likelihood: Likelihood, catalogue: Catalogue, prior: Prior) -> Fit:
-    prior = prior.with_usual()
-    starts = [
-        begin(likelihood, prior, one[None]) for one in first_systems(likelihood, catalogue, 3)
-    ]
+    prior, systems = prior.with_usual(), first_systems(likelihood, catalogue, 3)
+    systems.append(narrow_swell(likelihood, catalogue))
+    starts = [begin(likelihood, prior, one[None]) for one in systems]
     return add_systems(likelihood, catalogue, best_of(likelihood, starts))
+
+
+def from_narrow_swell(likelihood: Likelihood, catalogue: Catalogue, fit: Fit) -> Fit | None:
+    """A rival to a fit that leaves most of the motion unexplained; None for any other fit.
+
+    Until the shape is freed, it can cost less to ignore a peak than to give it the wrong shape.
+    """
+    explained = np.einsum("bii->i", fit.state.signal).real / likelihood.smooth.sum(axis=0)
+    if explained[likelihood.lead] > 0.5 or likelihood.silent.all():
+        return None
+    prior = Prior(height=fit.prior.height).with_usual()
+    swell = narrow_swell(likelihood, catalogue)
+    swell[GAMMA] /= 2
+    systems = np.vstack([swell, fit.systems[fit.systems[:, HS].argmax()]])
+    return begin(likelihood, prior.with_usual(), systems)
 
 
 def score(fit: Fit) -> float:
@@ -162,6 +199,12 @@ def _rivals(likelihood: Likelihood, catalogue: Catalogue, starts: list[Fit]) -> 
 def from_every_side(likelihood: Likelihood, catalogue: Catalogue, prior: Prior) -> list[Fit]:
     """For motions that cannot tell the direction: a fit for each sector that the sea may be in."""
     (system,) = first_systems(likelihood, catalogue, 1)
+    broad, narrow = (
+        improve(likelihood, begin(likelihood, prior.with_usual(), one[None]), 3)
+        for one in (system, narrow_swell(likelihood, catalogue))
+    )
+    if narrow.cost < broad.cost - PRICE:
+        system = narrow.systems[0].copy()
     starts = []
     for side in catalogue.sides:
         system[[DIRECTION, SPREADING]] = side, USUAL[SPREADING]

@@ -12,13 +12,13 @@ from seastate_plugins.estimators.whittle.hull import BETA, FREQ, WIDTHS
 
 HS, TP, GAMMA, DIRECTION, SPREADING = range(5)
 LOWEST = np.array([np.log(0.005), np.log(2.0), np.log(0.6), -np.inf, np.log(0.3)])
-HIGHEST = np.array([np.log(30.0), np.log(28.0), np.log(15.0), np.inf, np.log(3000.0)])
+HIGHEST = np.array([np.log(30.0), np.log(28.0), np.log(1e4), np.inf, np.log(3000.0)])
 # Open-sea waves, loosely: Hs of 1.3 m, Tp of 8.5 s, γ of 2 and a spread of 22°.
 USUAL = np.array([np.log(1.3), np.log(8.5), np.log(2.0), 0.0, np.log(12.0)])
 USUAL_DOUBT = np.array([1.2, 0.5, 0.5, np.inf, 1.2])
 STEEPEST = 3.9  # Tp/√Hs in s/√m, below which waves break more and more
 _STEEPNESS_DOUBT = 0.1
-_TAILS = 1.0  # standard deviations, beyond which the prior on spreading flattens
+_TAILS = {GAMMA: 2.0, SPREADING: 1.0}  # standard deviations, beyond which a prior flattens
 _SECTOR_DOUBT = (0.25, 0.5)  # in beta and ln s
 _LOG_FREQ, _RADIANS = np.log(FREQ), np.radians(BETA)
 
@@ -60,10 +60,11 @@ class Prior:
             levels, shares = 5 * np.arange(foreseen), np.exp(2 * self.mean[:foreseen, HS])
             rows[np.ix_(levels, levels)] -= shares / shares.sum() / self.doubt[:foreseen, :1]
         terms = rows @ (systems - self.mean).ravel()
-        # Heavy tails, for waves are sometimes long-crested.
-        loose = slice(SPREADING, size, 5)
-        rows[loose] /= np.hypot(1, terms[loose, None] / _TAILS)
-        terms[loose] = _TAILS * np.arcsinh(terms[loose] / _TAILS)
+        # Heavy tails, for swell is sometimes long-crested, or a narrow peak with no tail.
+        for parameter, tails in _TAILS.items():
+            loose = slice(parameter, size, 5)
+            rows[loose] /= np.hypot(1, terms[loose, None] / tails)
+            terms[loose] = tails * np.arcsinh(terms[loose] / tails)
 
         steep = (np.log(STEEPEST) + systems[:, HS] / 2 - systems[:, TP]) / _STEEPNESS_DOUBT
         for index in np.flatnonzero(steep > 0):

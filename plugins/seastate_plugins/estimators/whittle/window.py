@@ -14,6 +14,7 @@ from seastate_plugins.estimators.whittle.search import (
     from_every_side,
     from_forecast,
     from_models,
+    from_narrow_swell,
     score,
 )
 from seastate_plugins.estimators.whittle.summary import Sea, blend, describe
@@ -70,9 +71,14 @@ class Solver:
             misfit = fewer.compare(best.state.model[:, heard][:, :, heard])[0]
             others, off = _search(fewer, its_catalogue, forecast, self._directed(rest))
             if best.cost - best.state.misfit + misfit > others[0].cost + _SPOILT:
-                live, likelihood, fits, off_forecast = rest, fewer, others, off
+                live, fits, off_forecast = rest, others, off
+                likelihood, catalogue = fewer, its_catalogue
 
         free = [free_shape(likelihood, fit) for fit in fits]
+        if (swell := from_narrow_swell(likelihood, catalogue, free[0])) is not None:
+            rival = free_shape(likelihood, swell)
+            if score(rival) < score(free[0]):
+                fits = free = [rival]
         sea = blend([describe(likelihood, fit) for fit in free], [score(fit) for fit in fits])
         return Outcome(
             sea if heard.any() else replace(sea, direction_doubt=np.inf), live, off_forecast
