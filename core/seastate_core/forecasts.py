@@ -259,7 +259,7 @@ class Forecaster:
             return
         if np.isnan(heading).all():
             raise JobError(
-                f"the {self._role} have directions, so the vessel's heading is needed, and none was "
+                f"directions in the {self._role} call for the vessel's heading, and none was "
                 "logged in time. Give it with --set heading=DEGREES."
             )
         if self._role == "forecast":

@@ -57,7 +57,7 @@ def spectrum(waves: xr.Dataset, context: Context, role: str = "waves") -> xr.Dat
         spreads = np.where(own, spreads, np.minimum(spreads, _WIDEST_SYSTEM))
     if np.isnan(spreads).any():
         context.note(
-            f"Where the {role} give no directional spread, {DEFAULT_SPREAD:g}° is assumed "
+            f"Where no directional spread is given, {DEFAULT_SPREAD:g}° is assumed "
             f"(cos-2s). Change it with --set {role}.dspr=DEGREES."
         )
         spreads = np.nan_to_num(spreads, nan=DEFAULT_SPREAD)

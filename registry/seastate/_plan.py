@@ -51,6 +51,10 @@ def plan(
     # estimator.KEY goes to each estimator that has it, and estimator.NAME.KEY to that one.
     shared = dict(keys["estimator"])
     own = {name: shared.pop(name) for name in estimators if isinstance(shared.get(name), dict)}
+    for name in catalogue.names("estimator"):  # a job may have a section for one that is not run
+        if isinstance(shared.get(name), dict):
+            its = catalogue.get("estimator", name).plugin.options.model_fields
+            refuse_unknown(shared.pop(name), its, f"estimator.{name}.", name)
     fields = {name: estimator.options.model_fields for name, estimator in estimators.items()}
     known = [key for each in fields.values() for key in each]
     refuse_unknown(shared, known, "estimator.", " or ".join(names))

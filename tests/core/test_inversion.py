@@ -238,3 +238,10 @@ def test_a_motion_that_was_left_out_exposes_a_flipped_roll_throughout_a_long_rec
     result, said = run(in_turn([flipped(raft(70, 33, dofs=DOFS[:5]), "roll")] * 20, 30))
     assert flagged(result, "wrong_sign").all()
     assert "in 20 windows" in said
+
+
+@pytest.mark.parametrize("dof", ["roll", "pitch"])
+def test_a_flipped_rotation_is_named_though_it_has_spoilt_the_move_to_the_origin(dof):
+    motion = flipped(raft(70, 33, at=(30, -12), dofs=DOFS[:5]), dof)
+    _, said = run(motion, keys={"motion.point": [30, -12, 0]})
+    assert f"mend it with --set motion.flip={dof}." in said

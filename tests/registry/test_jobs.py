@@ -127,3 +127,9 @@ def test_one_sample_stamped_differently_in_two_files_counts_once_and_two_sensors
         seastate.read([first, made.record(t[:60] + 0.4, heave=np.cos(t[:60]))])
     with pytest.raises(seastate.InputError, match="several sensors"):
         seastate.read([first, made.record(np.arange(900) / 10, heave=np.cos(np.arange(900) / 10))])
+
+
+def test_the_section_of_an_estimator_that_is_not_run_is_checked_and_passed_over(work):
+    assert seastate.run(motion="mru.csv", set=["estimator.iterative.iterations=9"])["sda"].size == 2
+    with pytest.raises(JobError, match=r"Did you mean estimator\.iterative\.iterations"):
+        seastate.run(motion="mru.csv", set=["estimator.iterative.iteratons=9"])

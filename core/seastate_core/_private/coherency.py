@@ -47,8 +47,10 @@ def misfits(observed: Observations, motion: xr.Dataset) -> tuple[list[Flip], Arr
         """Over (..., pair), as real numbers. A faint motion's are shrunk towards zero."""
         matrix = matrix / sizes[band]
         own = np.maximum(np.einsum("...ii->...i", matrix).real, 0.0) * live
-        scale = live / np.sqrt(own + FAINT * own.sum(axis=-1, keepdims=True) / live.sum() + 1e-30)
+        total = own.sum(axis=-1, keepdims=True)  # zero where all is taken for noise
+        scale = live * (total > 0) / np.sqrt(own + FAINT * total / live.sum() + 1e-30)
         pairs = matrix[..., first, second] * scale[..., first] * scale[..., second]
+        pairs /= np.maximum(np.abs(pairs), 1.0)
         return np.ascontiguousarray(pairs * trusted[band], np.complex64).view(np.float32)
 
     spreading = cos2s(observed.beta, _DIRECTIONS, _SPREADS[:, None]).reshape(-1, len(observed.beta))

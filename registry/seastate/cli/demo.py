@@ -33,13 +33,13 @@ def demo(
     from seastate._request import compose
     from seastate._stream.workspace import Workspace
     from seastate._tasks import run_job
-    from seastate.cli.display import _wrapped
+    from seastate.cli.display import wrapped
     from seastate.cli.terminal import Terminal
 
     folder, terminal = Path(os.path.expanduser(folder)), Terminal()  # noqa: PTH111
-    _wrapped("", "This demo is SIMULATED: no real vessel, sea or forecast lies behind its numbers.")
+    wrapped("", "This demo is SIMULATED: no real vessel, sea or forecast lies behind its numbers.")
     kept = _demo.prepare(folder, terminal)
-    _wrapped(
+    wrapped(
         "",
         f"A vessel's week at sea is in {folder}: a PHINS log, TRIAXYS and Miros spectra, forecast "
         "runs and a WAMIT RAO." + (" The files that were there are kept." if kept else ""),
@@ -49,9 +49,9 @@ def demo(
         print(f"\n$ seastate run {_typed(job)}", flush=True)
         request = compose(job, {}, {})
         for name, result in run_job(request, [], terminal, Workspace()).items():
-            _wrapped(f"  {name:<12} ", result.attrs.get("summary", "Done."))
+            wrapped(f"  {name:<12} ", result.attrs.get("summary", "Done."))
         reports += [folder / os.path.expanduser(one) for one in request.named["report"]]  # noqa: PTH111
     print()
-    _wrapped("", f"To try other limits or another crane, edit {job} and run it as above.")
+    wrapped("", f"To try other limits or another crane, edit {job} and run it as above.")
     if reports:
         print(f"The report, on SIMULATED data: {reports[-1].absolute()}")

@@ -55,7 +55,7 @@ def _table(heads: Sequence[Sequence[str]], rows: Sequence[Sequence[Any]], indent
         print((indent + line).rstrip())
 
 
-def _wrapped(lead: str, text: str) -> None:
+def wrapped(lead: str, text: str) -> None:
     width = max(min(get_terminal_size((100, 24)).columns, 110), len(lead) + 30)
     print(
         textwrap.fill(
@@ -95,7 +95,7 @@ def results(by_name: Mapping[str, xr.Dataset], as_json: bool) -> None:
         if len(by_name) > 1:
             print(f"\n{name}")
         if summary := result.attrs.get("summary"):
-            _wrapped("", summary)
+            wrapped("", summary)
             print()
         _result_table(result, to_table(result))
         for title, table in further_tables(result).items():
@@ -140,7 +140,7 @@ def contents(source: str, by_role: Mapping[str, xr.Dataset], as_json: bool) -> N
             if isinstance(value, dict):
                 unit = _unit(value.get("units", ""))
                 value = f"{value['count']}, from {value['min']} to {value['max']} {unit}"
-            _wrapped(f"  {key:<15} ", str(value))
+            wrapped(f"  {key:<15} ", str(value))
         keys = ["count", "mean", "std", "min", "max"]
         rows = [[name, _unit(its["units"]), *map(its.get, keys)] for name, its in variables.items()]
         print()
@@ -149,7 +149,7 @@ def contents(source: str, by_role: Mapping[str, xr.Dataset], as_json: bool) -> N
             "\n  Assumed, skipped or repaired:" if said else "\n  Nothing was assumed or skipped."
         )
         for note in said:
-            _wrapped("  - ", note)
+            wrapped("  - ", note)
 
 
 def plugins(catalogue: Catalogue, name: str | None, as_json: bool) -> None:
@@ -162,16 +162,16 @@ def plugins(catalogue: Catalogue, name: str | None, as_json: bool) -> None:
     elif name:
         for about in map(describe_plugin, entries):
             print(f"{name}: {KINDS[about['kind']]}, from {about['origin']}")
-            _wrapped("  ", about["summary"])
+            wrapped("  ", about["summary"])
             if "needs" in about:
                 print(f"  Needs: {', '.join(about['needs']).replace('|', ' or ')}")
             print()
             for option in about["options"] + about["shared_options"]:
-                _wrapped(f"  {option['key']:<24} ", option_help(option))
+                wrapped(f"  {option['key']:<24} ", option_help(option))
             print()
     else:
         for kind, title in KINDS.items():
             print(f"{title[0].upper()}{title[1:]}s")
             for entry in sorted(catalogue.of(kind), key=lambda entry: entry.plugin.name):
-                _wrapped(f"  {entry.plugin.name:<12} ", entry.plugin.summary)
+                wrapped(f"  {entry.plugin.name:<12} ", entry.plugin.summary)
         print("\n`seastate plugins NAME` shows one plugin's options.")

@@ -35,6 +35,7 @@ def test_the_physics_alone_gives_windows_and_says_that_it_is_not_calibrated():
     assert result["window_end"].values.tolist() == at([13, 24]).tolist()
     assert result.attrs["summary"].startswith(
         "Next 6-hour window: Saturday 1 March 2025 04:00–13:00 UTC, limited by Hs (limit 2.5 m). "
+        "The last start is at 07:00. "
         "This is not calibrated"
     )
 
@@ -192,7 +193,7 @@ def test_a_replay_is_written_in_every_format(tmp_path, ending):
     [
         ALPHA.encode(),
         ALPHA.upper().replace("\n", "\r\n").encode("utf-16"),
-        gzip.compress(ALPHA.replace(",", "   ").encode()),
+        pytest.param(gzip.compress(ALPHA.replace(",", "   ").encode()), id="gzipped"),
         ALPHA.replace(",", ";").replace(".", ",").replace("\n", ";\r").encode("utf-8-sig"),
         b'# from the warranty surveyor\n"Duration (h)"\t1\t3\n24\t0.5\t0.7\n\n12\t0.6\t0.8',
         b"Alpha factors, rev. 2\n\nduration,hs,alpha,remark\n24,1,0.5,agreed\n24,3,0.7\n",

@@ -80,6 +80,6 @@ def test_a_damaged_learning_period_is_refused():
 def test_the_command_prints_a_summary_and_the_band(cli, data):
     done = cli("run", "--motion", data / "measured" / "semisub_basin_1.csv", "--estimator", "rao")
     assert done.returncode == 0
-    assert done.stdout.startswith("The RAO ratio covers")
+    assert done.stdout.startswith("The RAO (ratio) covers")
     assert "amplitude_low" in done.stdout
     assert "warning" not in done.stderr

@@ -32,7 +32,7 @@ def summary(result: xr.Dataset, clear: bool) -> str:
     count = int(scored.any("response").sum())
     unseen = " that the RAO was not learned from" if "ahead" in result else ""
     sentences.append(
-        f"In {count} of {result.sizes['time']} windows{unseen}, the predicted SDA differs from the "
+        f"Over {count} scored windows{unseen}, the predicted SDA differs from the "
         f"measured by {biases}. SDA and Tp both meet the criteria for agreement in "
         f"{100 * float(result['agrees'].mean()):.0f} % of the comparisons."
     )

@@ -21,7 +21,11 @@ def next_window(starts: xr.Dataset, windows: xr.Dataset, described: Mapping[str,
             parts.append(_per_cent(first["window_probability"].item()))
         if "candidate" in starts.dims:
             parts.append(f"on heading {first['window_heading'].item():g}°")
-        return ", ".join([*parts, f"limited by {described[first['window_limiting'].item()]}."])
+        text = ", ".join([*parts, f"limited by {described[first['window_limiting'].item()]}."])
+        if (last := plain_time(first["last_start"].values)) == start:
+            return text
+        whose = f" That probability is for a start at {start[-5:]}." if drawn else ""
+        return f"{text}{whose} The last start is at {last.removeprefix(start[:-5])}."
 
     time, probability = starts["time"].values, starts["probability"].values
     text = f"No {length} window from {plain_time(time[0])} to {plain_time(time[-1])} UTC"

@@ -1,9 +1,11 @@
 """The RAO in use, as a table that later runs can take as their ``--rao``."""
 
+import numpy as np
 import xarray as xr
 
 from seastate_core import Context, Estimator, Options, hookimpl
 from seastate_core.conventions import ROTATIONS
+from seastate_core.forecasts import plain_time
 from seastate_core.rao import has_phase
 from seastate_plugins.estimators.rao.figures import figures
 
@@ -33,10 +35,12 @@ def _summary(rao: xr.Dataset) -> str:
             amplitude = amplitude * its["supported"]
         by_period = amplitude.max([dim for dim in amplitude.dims if dim != "freq"]).values
         unit = " deg/m" if dof in ROTATIONS else "" if dof.startswith("mode") else " m/m"
-        peaks.append(f"{dof} {by_period.max():.3g}{unit} at {periods[by_period.argmax()]:.3g} s")
-    what = f"{rao.attrs['source']} covers periods of {periods[-1]:.3g} to {periods[0]:.3g} s"
-    if "learned_until" in rao.attrs:
-        what += f", and is learned from data up to {rao.attrs['learned_until']}"
+        peaks.append(
+            f"{dof} {round(by_period.max(), 6):.3g}{unit} at {periods[by_period.argmax()]:.3g} s"
+        )
+    what = f"({rao.attrs['source']}) covers periods of {periods[-1]:.3g} to {periods[0]:.3g} s"
+    if until := str(rao.attrs.get("learned_until", "")).removesuffix("Z"):
+        what += f", and is learned from data up to {plain_time(np.datetime64(until))} UTC"
     where = " where the data supports it" if "supported" in rao else ""
     return f"The RAO {what}. Its largest values{where}: {', '.join(peaks)}."
 

@@ -53,7 +53,7 @@ def estimate(options: Options, context: Context) -> xr.Dataset:
     elif np.isnan(lay.heading).all():
         if motion is None or "heading" not in motion:
             raise JobError(
-                f"the {role} have directions, so the vessel's heading is needed. Give it with "
+                f"there are directions in the {role}, so the vessel's heading is needed. Give it with "
                 "--set heading=DEGREES, or give a log that has it with --motion SRC."
             )
         raise InputError(
