@@ -19,12 +19,13 @@ from seastate_core.text import decode, wide_encoding
 HEAD_BYTES = 65536
 _BLOCK_BYTES = 1 << 20
 _GZIP_MAGIC = b"\x1f\x8b\x08"
-_BEFORE_HOST = r"[^/\s]*@(?=([\w-]+\.[\w.-]+|localhost)(:\d+)?/)"
+_AT_HOST = r"@(?=([\w-]+\.[\w.-]+|localhost)(:\d+)?/)"
+_BEFORE_HOST = rf"[^/\s]*{_AT_HOST}"
 _LOGIN = re.compile(
     rf"""(://|\bhttps?:/(?!/))(?:                 # a path has lost one of the slashes
         {_BEFORE_HOST}
         | [^\s/:"]*:(?!\d+(?:[/\s]|$))(?:\\.|(?!://)[^"\n\\])*@  # a password with blanks or / in it
-        | [^\s/:"]*:[^\s"]*@                     # one that starts as a port does
+        | [^\s/:"]*:([^\s"]*@|((?!://)[^"\n])*{_AT_HOST})  # one that starts as a port does
         | [^/\s]*@                               # a user or a token alone
     )""",
     re.VERBOSE,

@@ -162,6 +162,18 @@ def test_a_file_that_wavespectra_wrote_gives_its_own_hs_and_direction(tmp_path, 
         np.testing.assert_allclose(ours.spec.dm(), theirs.spec.dm()[:, 1], atol=0.01)
 
 
+def test_no_reader_reverses_spectra_that_wavespectra_has_turned(tmp_path, data):
+    wavespectra = pytest.importorskip("wavespectra")
+    theirs = wavespectra.read_ww3(str(data / "waves" / "ww3" / "ww3file.nc")).isel(site=[1])
+    theirs.load().drop_encoding().to_netcdf(path := tmp_path / "turned.nc")
+    with pytest.raises(InputError, match=r"waves.directions=from or =to"):
+        seastate.read(f"thredds:{path}", "waves")
+    with pytest.raises(InputError, match="netcdf:FILE"):
+        seastate.read(f"wavespectra:{path}", "waves", set=["waves.format=ww3"])
+    ours = seastate.read(f"thredds:{path}", "waves", set=["waves.directions=from"])
+    np.testing.assert_allclose(ours.spec.dm(), theirs.spec.dm()[:, 0], atol=0.01)
+
+
 def test_ww3_and_era5_files_are_left_to_their_plugin(data):
     files = sorted((data / "waves").glob("*/*.nc"))
     assert len(files) >= 3

@@ -12,7 +12,7 @@ from seastate_core._private.validation.axes import (
     times,
 )
 from seastate_core.conventions import Array
-from seastate_core.limits import check_cells
+from seastate_core.limits import check_cells, check_values
 from seastate_core.spectra import direction_widths, moment
 
 HIGHEST_SEA = 35.0  # m of Hs: the highest ever measured is near 20 m
@@ -133,6 +133,9 @@ def _whole_circle(spectra: xr.Dataset, context: Context) -> xr.Dataset:
         start + np.arange(1, count := round(gap / step)) * gap / count
         for start, gap, step in zip(direction[holes], gaps[holes], beside[0, holes], strict=True)
     ]
+    around = len(direction) + sum(map(len, missing))
+    check_cells(spectra.sizes["freq"], around)
+    check_values(spectra["efth"].size // len(direction) * around, "spectra round the circle")
     energy = np.nansum(spectra["efth"].values, axis=(0, 1))
     cut_off = energy[holes | np.roll(holes, 1)].max() > 0.2 * energy.max()
     (context.warn if cut_off else context.note)(

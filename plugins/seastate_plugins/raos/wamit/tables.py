@@ -13,7 +13,7 @@ from seastate_core.conventions import Array
 Row = tuple[float, float, float, complex, int]
 """Column 1, heading, mode, value and line number."""
 
-_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+)|([-+]\d{3}))?", re.IGNORECASE)
+_NUMBER = re.compile(r"([-+]?(?:\d++\.?\d*+|\.\d+))(?:[ed]([-+]?\d+)|([-+]\d{3}))?", re.IGNORECASE)
 _PERIOD = re.compile(r"wave\s+period\s*\(sec\)\s*=\s*(\S+)", re.IGNORECASE)
 _HEADING = re.compile(r"wave\s+heading\s*\(deg\)\s*:\s*(\S+)$", re.IGNORECASE)
 _SOLVED = re.compile(r"^[^\S\n]*(\d+\.\d+)[^\S\n]+\d\d:\d\d:\d\d", re.MULTILINE)

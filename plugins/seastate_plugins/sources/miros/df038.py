@@ -65,7 +65,7 @@ class Layout:
             raise Unusable("has densities that are missing, negative or impossibly large")
         rest = words[count + self.has_status :]
         heading, spread = (
-            float(word) if self.has_heading and re.fullmatch(r"\d+\.?\d*", word) else np.nan
+            float(word) if self.has_heading and re.fullmatch(r"\d++\.?\d*+", word) else np.nan
             for word in [*rest, "", ""][:2]
         )
         heading = heading if heading <= 360 else np.nan

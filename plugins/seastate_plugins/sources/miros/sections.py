@@ -78,7 +78,7 @@ class Sections:
     def number(self, key: str, lowest: float, highest: float, default: str | None = None) -> float:
         text = self.text(key, default)
         whole = isinstance(lowest, int)
-        pattern = r"\d+" if whole else r"[-+]?(\d+\.?\d*|\.\d+)(E[-+]?\d+)?"
+        pattern = r"\d+" if whole else r"[-+]?(\d++\.?\d*+|\.\d+)(E[-+]?\d+)?"
         if not re.fullmatch(pattern, text) or not lowest <= float(text) <= highest:
             raise self._wrong(key, f"a {'whole ' * whole}number from {lowest:g} to {highest:g}")
         return float(text)

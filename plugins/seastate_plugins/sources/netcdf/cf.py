@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -185,7 +186,8 @@ def times(file: File, variable: Variable, at: At, context: Context) -> xr.Variab
             return xr.Variable(stored.dims, np.full(stored.shape, "NaT", "M8[ns]"))
     attrs = {"units": unit, "calendar": variable.said("calendar") or "standard"}
     try:
-        with np.errstate(all="ignore"):
+        # xarray warns of dates that are out of its range, which are refused below.
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             decoded = xr.decode_cf(xr.Dataset({"when": (stored.dims, values, attrs)}))[
                 "when"
             ].variable

@@ -60,7 +60,7 @@ class Layout:
 
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number or a time, as a label does not."""
-    return len(cell) < _LONGEST_VALUE and bool(_VALUE.match(cell) or is_date(cell))
+    return 0 < len(cell) < _LONGEST_VALUE and bool(_VALUE.match(cell) or is_date(cell))
 
 
 def is_date(cell: str) -> bool:

@@ -1,5 +1,6 @@
 """From the URL in a browser's address bar to the one that a program asks for."""
 
+import os
 import re
 from dataclasses import dataclass, field
 from urllib.parse import parse_qs, unquote, unquote_to_bytes, urlsplit, urlunsplit
@@ -53,12 +54,15 @@ def parse_address(text: str) -> Address:
         path = re.sub(_DAP_ENDING, "", path)
     elif path.endswith(".html"):
         path = path.removesuffix("html") + "xml"
-    login = parts.username, parts.password
+    # Bytes of a command line that are not UTF-8 go to the server as they came.
+    user, password = (
+        unquote_to_bytes(os.fsencode(part or "")) for part in (parts.username, parts.password)
+    )
     return Address(
         urlunsplit((parts.scheme, parts.netloc.rpartition("@")[2], path, "", "")),
         path.endswith(".xml"),
         parse_qs(parts.query).get("dataset", [None])[0],
-        (unquote_to_bytes(login[0]), unquote_to_bytes(login[1] or "")) if login[0] else None,
+        (user, password) if user else None,
     )
 
 

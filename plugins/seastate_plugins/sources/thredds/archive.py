@@ -18,6 +18,7 @@ from seastate_plugins.sources.thredds.service import MOST_FAILURES, Service
 
 MOST_EMPTY = 60  # catalogues in a row with no run, after which the search ends
 MOST_UNDATED = 40  # files that are opened just to learn their times
+_TOO_DEEP = f"Folders beyond the limit of {DEEPEST_CATALOGUE} links are not searched. Start deeper."
 _NOT_DATA = (".txt", ".md", ".pdf", ".html", ".xml", ".log", ".md5", ".tmp", ".part", ".png")
 
 
@@ -30,7 +31,7 @@ class Archive:
         self._preset = PRESETS[options.preset] if options.preset else None
         self._series: str | None = None
         self._seen: set[str] = set()
-        self._empty = 0
+        self._empty, self._too_deep = 0, False
         self._passed = Catalogue()
         self._out_of_period: list[Span] = []
         self.earliest, self.latest = datetime.min, datetime.max
@@ -63,10 +64,8 @@ class Archive:
         }
         entries = self._chosen(catalogue.entries, any(links.values()))
         if depth == DEEPEST_CATALOGUE and not entries and catalogue.links.keys() - self._seen:
-            self._context.warn(
-                f"Its folders lie deeper than the limit of {DEEPEST_CATALOGUE} links, and are not "
-                "searched further. Give the address of a catalogue nearer to the files."
-            )
+            self._too_deep = True
+            self._context.warn(_TOO_DEEP)
         self._empty = 0 if entries else self._empty + 1
         items: list[tuple[Span, Entry | str]] = [(s, href) for href, s in links.items() if s]
         items += [(span, entry) for entry in entries if (span := dated(entry.name)[0])]
@@ -162,6 +161,8 @@ class Archive:
                 f"It has {listed(_series_of(passed.entries))}: choose with {role}.files, and check "
                 f"{role}.preset."
             )
+        if self._too_deep:
+            said.append(_TOO_DEEP)
         if passed.links:
             titles = listed(list(passed.links.values()))
             said.append(

@@ -23,7 +23,7 @@ _DECLARATION = re.compile(
 _DIMENSION = re.compile(r"\[\s*(?:([^\s=\]]+)\s*=\s*)?(\d{1,12})\s*\]")
 # Not every server escapes a quote within a string, so a string runs to the "; that ends a line.
 _ATTRIBUTE = re.compile(
-    r'\s*(?:(?P<close>\})|(?P<open>[^\s{}";][^\n{}";]*)\{|\w+\s+(?P<name>[^\s;]+)\s*'
+    r'\s*(?:(?P<close>\})|(?P<open>[^\s{}";][^\n{}";]*)\{|\w++\s++(?P<name>[^\s;"]++)\s*+'
     r'(?:"(?P<text>(?:\\.|[^\\])*?)"\s*;(?=[ \t]*[\r\n}])|(?P<numbers>[^;"{}]*);))',
     re.DOTALL,
 )

@@ -55,7 +55,7 @@ def pole_of(mapping: Variable) -> Pole | None:
         angles += mapping.numbers("north_pole_grid_longitude")[:1] or [0.0]
     else:
         text = " ".join(mapping.text(key) for key in ("proj4", "proj4_string", "proj4text"))
-        terms = dict(re.findall(r"\+(\w+)=([-+]?\d+\.?\d*(?:[eE][-+]?\d+)?)(?:\s|$)", text))
+        terms = dict(re.findall(r"\+(\w+)=([-+]?\d++\.?\d*+(?:[eE][-+]?\d+)?)(?:\s|$)", text))
         if "+proj=ob_tran" not in text or "o_lat_p" not in terms:
             return None
         meridian, turn = float(terms.get("lon_0", 0)), float(terms.get("o_lon_p", 0))

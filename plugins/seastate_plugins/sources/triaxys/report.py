@@ -41,7 +41,7 @@ class Report:
 
     def number(self, key: str, lowest: float, highest: float) -> float:
         text = self.text(key)
-        if not re.fullmatch(r"\d+\.?\d*|\.\d+", text) or not lowest <= float(text) <= highest:
+        if not re.fullmatch(r"\d++\.?\d*+|\.\d+", text) or not lowest <= float(text) <= highest:
             raise InputError(
                 f"{self.location} gives {key} as {text[:40]!r}, where a number from {lowest:g} to "
                 f"{highest:g} belongs. {_AGAIN}"

@@ -101,8 +101,11 @@ def _era5(file: xr.Dataset, site: str | None, context: Context) -> xr.Dataset:
 
 def read(name: str, location: Location, site: str | None, context: Context) -> xr.Dataset:
     with open_netcdf(location) as (stored, size), refusing(location, FORMATS[name]):
-        for axis, dimension in stored.dimensions.items():
-            check_values(len(dimension), axis, size)
+        for variable in (stored[its] for its in ("efth", "d2fd") if its in stored.variables):
+            sizes = zip(variable.dimensions, variable.shape, strict=True)
+            at_one_site = [n for dim, n in sizes if _NAMES.get(dim, dim) in ("time", "freq", "dir")]
+            check_values(math.prod(at_one_site), variable.name, size)
+            check_values(math.prod(variable.shape), variable.name, size, at_once=False)
         file = xr.open_dataset(xr.backends.NetCDF4DataStore(stored))
         if "efth" in file and {"freq", "dir"} <= set(file["efth"].dims):
             raise InputError(
@@ -110,9 +113,6 @@ def read(name: str, location: Location, site: str | None, context: Context) -> x
                 "with netcdf:FILE."
             )
         names = {old: new for old, new in _NAMES.items() if old in file and new not in file}
-        file = file.rename(names)
-        at_one_site = math.prod(file["efth"].sizes.get(dim, 1) for dim in ("time", "freq", "dir"))
-        check_values(at_one_site, "spectra", size)
-        waves = {"ww3": _ww3, "era5": _era5}[name](file, site, context)
+        waves = {"ww3": _ww3, "era5": _era5}[name](file.rename(names), site, context)
         # Times are stored as fractions of a day.
         return waves.assign_coords(time=waves["time"].dt.round("s"))

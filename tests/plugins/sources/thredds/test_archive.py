@@ -17,6 +17,16 @@ from tests.plugins.sources.thredds.server import CATALOGUE
 HOUR = timedelta(hours=1)
 
 
+def test_a_catalogue_without_end_is_followed_to_the_limit_and_no_further(server, read):
+    link = '<catalogRef xlink:href="on/catalog.xml" xlink:title="on"/>'
+    for depth in range(20):
+        page = CATALOGUE.format(base="", items=link).encode()
+        server.pages[f"/thredds/catalog/{'on/' * depth}catalog.xml"] = page
+    with pytest.raises(InputError, match="limit of 5 links"):
+        read(server.catalogue())
+    assert len(server.log) == 6
+
+
 def issues(waves):
     return np.unique(waves["issued"]).astype("M8[s]").tolist()
 

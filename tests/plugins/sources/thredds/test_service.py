@@ -1,4 +1,5 @@
 import base64
+import os
 import socket
 from datetime import timedelta
 
@@ -9,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from seastate_core import InputError, JobError, ServiceError
+from seastate_plugins.sources.thredds import service
 from seastate_plugins.sources.thredds.dap import parse_attributes, parse_data, parse_structure
 from seastate_plugins.sources.thredds.faults import DamageError
 from tests.plugins.sources.thredds import models
@@ -231,6 +233,25 @@ def test_a_password_that_would_be_taken_for_a_host_is_refused(server, read):
     with pytest.raises(JobError, match="%2F"):
         read(f"thredds:{server.url}/rest@127.0.0.1/thredds/catalog.xml")
     assert not server.log
+
+
+def test_a_reply_past_the_limit_is_refused(url, read, monkeypatch):
+    monkeypatch.setattr(service, "LARGEST_REPLY", 100)
+    with pytest.raises(ServiceError, match="the limit for a reply"):
+        read(url)
+
+
+def test_replies_unused_for_five_weeks_are_removed_and_nothing_else(server, url, read, cache):
+    read(url)
+    used = set(cache.iterdir())
+    unused, foreign = cache / f"{'0' * 40}.reply", cache / "letter.reply"
+    for path in (*used, unused, foreign):
+        path.touch()
+        os.utime(path, (0, path.stat().st_mtime - 36 * 86400))
+    read(url, offline=True)
+    assert unused.exists()
+    read(url)
+    assert set(cache.iterdir()) == used | {foreign}
 
 
 def test_a_second_job_downloads_no_waves_again(server, url, read):
