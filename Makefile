@@ -12,6 +12,7 @@ test: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m compileall -q core plugins registry
 	$(BIN)/pytest -n 2 --dist loadfile
 
 benchmarks: $(VENV)/installed-dev

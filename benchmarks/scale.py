@@ -1,5 +1,6 @@
 """Long logs, several cores, and the time to start: each through the command, in its own process."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -9,6 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import seastate
+import seastate_core
+import seastate_plugins
 from benchmarks._measure import figure
 from benchmarks._seas import SENSOR_NOISE, barge, in_turn, model_sea
 from seastate_core.simulate import simulate_motion
@@ -92,6 +95,12 @@ def workers(folder: Path) -> None:
 
 
 def start_up(folder: Path) -> None:
+    for package in (
+        seastate,
+        seastate_core,
+        seastate_plugins,
+    ):  # as pip does, but not in a checkout
+        compileall.compile_dir(package.__path__[0], quiet=1)
     (folder / "sea.csv").write_text("time,hs,tp,dm\n2025-03-01T00:00Z,2,9,40\n")
     small = ["--waves", folder / "sea.csv", *RAO, "--set", "heading=10"]
     times = [(run(*small)[0], measured("-c", "import xarray, scipy.linalg")[0]) for _ in range(8)]

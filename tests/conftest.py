@@ -41,6 +41,14 @@ def data():
 
 
 @pytest.fixture
+def blank_pictures(monkeypatch):
+    """Reports without the seconds of drawing, for tests that are not about their figures."""
+    from seastate_plugins.outputs.html import pictures
+
+    monkeypatch.setattr(pictures, "_image", lambda chart, width: pictures.Image("data:,", 1, 1))
+
+
+@pytest.fixture
 def cli(capsys, monkeypatch):
     """Run the command in this process. It gives returncode, stdout and stderr."""
     from seastate.cli import main

@@ -102,7 +102,7 @@ def files(tmp_path_factory):
 
 
 @pytest.fixture
-def here(files, tmp_path, monkeypatch):
+def here(files, tmp_path, monkeypatch, blank_pictures):
     shutil.copytree(files, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     return tmp_path

@@ -293,7 +293,6 @@ def test_a_password_is_in_no_result_report_message_or_cache(
         )
 
 
-@pytest.mark.xfail(strict=True, reason="these two refusals repeat what was typed")
 @pytest.mark.parametrize("before", [["run"], ["run", "--set"]])
 def test_a_password_in_a_misplaced_address_is_not_repeated(cli, before):
     assert "Zq7" not in cli(*before, "http://ola:Zq7@127.0.0.1/a.nc").stderr

@@ -70,7 +70,9 @@ def with_flat_limits(keys: Keys) -> Keys:
 def _assignment(text: str) -> tuple[str, Any]:
     name, equals, value = (part.strip() for part in text.strip("'").partition("="))
     if not (name and equals):
-        raise JobError(f"--set takes KEY=VALUE, as in --set heading=200, and got {text!r}.")
+        raise JobError(
+            f"--set takes KEY=VALUE, as in --set heading=200, and got {without_password(text)!r}."
+        )
     try:
         return name, tomllib.loads(f"value = {value}")["value"]
     except (ValueError, RecursionError):

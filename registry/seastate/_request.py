@@ -11,6 +11,7 @@ from seastate._catalogue import Catalogue
 from seastate._keys import JobText, Keys, merged, refuse_unknown, validated, with_flat_limits
 from seastate._role_keys import ROLE_KEYS
 from seastate_core import InputError, Job, JobError, Location, Options
+from seastate_core._private.location import without_password
 from seastate_core.results import check_format_version
 
 ROLES = ("motion", "waves", "forecast", "rao")
@@ -79,8 +80,9 @@ def _sectioned(keys: Keys) -> Keys:
 
 def _read(path: Path) -> Keys:
     if not path.is_file():
+        shown = without_password(str(path).replace(":/", "://", 1)) if "@" in str(path) else path
         raise JobError(
-            f"there is no job file {path}. Inputs go after their flag, as in --waves FILE; "
+            f"there is no job file {shown}. Inputs go after their flag, as in --waves FILE; "
             "put a glob in quotes."
         )
     try:

@@ -105,7 +105,7 @@ def test_the_chain_as_edited_finds_what_was_simulated(week, cli):
     assert (worst[go] < 1).mean() > 0.5
 
 
-def test_the_tutorials_commands_run_in_order(week, cli, tmp_path, monkeypatch):
+def test_the_tutorials_commands_run_in_order(week, cli, tmp_path, monkeypatch, blank_pictures):
     shutil.copytree(week, tmp_path / "seastate-demo")
     monkeypatch.chdir(tmp_path)
     if not (week / "results" / "rao.nc").exists():

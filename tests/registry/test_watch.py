@@ -193,6 +193,7 @@ def test_one_wild_time_closes_no_window(work, expected):
     assert_same(watch(logger(), **FLAGS).rows, expected)
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_silence_is_called_stale_in_the_lines_and_on_the_page(work):
     seen, page = Seen(), work / "page.html"
 

@@ -1,5 +1,7 @@
 """The ``seastate`` command. Each command imports what it needs, so that help is quick."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -107,6 +109,7 @@ def run(
     from seastate._tasks import run_job
     from seastate.cli import display
 
+    _spare_dask()
     flags = {"motion": motion, "waves": waves, "forecast": forecast, "rao": rao}
     keys = nested(sets or []) | ({"strict": True} if strict else {})
     request = compose(job, flags | {"estimator": estimator, "output": out, "report": report}, keys)
@@ -203,6 +206,21 @@ def new_plugin(
 app.command()(demo)
 
 
+def _spare_dask() -> None:
+    """Keep xarray from importing dask.array for its first variable, which would double a small run.
+
+    It looks once, only to learn how masked Dask arrays are typed. Dask itself stays usable.
+    """
+    import xarray
+
+    if "dask" not in sys.modules:
+        sys.modules["dask"] = None  # type: ignore[assignment]
+        try:
+            xarray.Variable("x", [0.0])
+        finally:
+            del sys.modules["dask"]
+
+
 def _terminate(number: int, frame: object) -> None:
     """Unwind as for Ctrl-C, so that nothing half written is left."""
     raise SystemExit(128 + number)
@@ -213,6 +231,7 @@ def main() -> None:
     # Before NumPy loads. Our matrices are small, and threads would only fight over them.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    gc.set_threshold(50_000)  # or collections take a fifth of the time that importing does
     signal.signal(signal.SIGTERM, _terminate)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # ° and γ, on a console that lacks them
@@ -222,6 +241,7 @@ def main() -> None:
             app(prog_name="seastate", windows_expand_args=False)
         finally:
             sys.stdout.flush()
+            atexit.register(gc.freeze)  # the last collection frees nothing that ending does not
     except SeastateError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
