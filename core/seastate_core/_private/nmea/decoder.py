@@ -1,7 +1,7 @@
 """The incremental decoder that each format of motion log builds on."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 
 import numpy as np
 import xarray as xr
@@ -100,7 +100,8 @@ class Decoder(ABC):
 
 def join(blocks: Iterable[xr.Dataset]) -> xr.Dataset:
     """Blocks of motion as one record, with NaN where a block lacks a channel."""
-    parts, attrs = [], {}
+    parts = []
+    attrs: dict[Hashable, object] = {}
     for block in blocks:
         parts.append(dict(block.variables))
         attrs |= block.attrs

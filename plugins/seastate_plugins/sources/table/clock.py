@@ -229,10 +229,11 @@ class Clock:
             fitting = [order for order in _fitting(its) if order in fitting]
             if len(fitting) < 2:
                 break
+            days = {order: days_in_order(its, order) for order in fitting}
             differing |= {
-                pair
-                for pair in combinations(fitting, 2)
-                if not np.array_equal(*(days_in_order(its, one) for one in pair), equal_nan=True)
+                (one, other)
+                for one, other in combinations(fitting, 2)
+                if not np.array_equal(days[one], days[other], equal_nan=True)
             }
         fix = f"Say which it is with {self.sheet.key('date_order=dmy')}, =mdy or =ymd."
         if not fitting:

@@ -87,7 +87,7 @@ def _channel(sheet: Sheet, name: str, options: TimedOptions) -> Array:
         # Some loggers write a small negative angle as 359.x.
         wraps = name in ("roll", "pitch")
         values = -np.where(wraps & (values > 270) & (values <= 360), values - 360, values)
-    missing = sheet.total(f"{name} missing", np.count_nonzero(np.isnan(values)), len(values))
+    missing = sheet.total(f"{name} missing", int(np.isnan(values).sum()), len(values))
     if missing and missing.count:
         sheet.context.note(f"{{}} of {{}} rows have no {name}.", missing.count, missing.among)
     return values

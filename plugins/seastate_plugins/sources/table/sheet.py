@@ -306,7 +306,7 @@ class Sheet:
 
     def _doubt_kept_marks(self, name: str, values: Array) -> None:
         for mark in (-999.0, -9999.0, 999.0, 9999.0):
-            at, near = np.sum(values == mark), np.sum(np.abs(values - mark) < 10)
+            at, near = int(np.sum(values == mark)), int(np.sum(np.abs(values - mark) < 10))
             kept = self.total(f"{name} at {mark}", at, near)
             if kept and (count := kept.count) > 2 and 2 * count > kept.among:
                 self.context.warn(
