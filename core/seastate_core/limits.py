@@ -8,15 +8,11 @@ from seastate_core._private.errors import InputError
 __all__ = [
     "DEEPEST_CATALOGUE",
     "DEEPEST_NESTING",
-    "LARGEST_FILE",
     "LARGEST_REPLY",
     "LONGEST_LINE",
     "MOST_CELLS",
     "MOST_REPETITION",
     "MOST_SITES",
-    "MOST_VALUES",
-    "UNPACKED_ALLOWANCE",
-    "UNPACKED_RATIO",
     "check_cells",
     "check_values",
 ]

@@ -7,10 +7,10 @@ import xarray as xr
 
 from seastate_core._private.context import Context
 from seastate_core._private.errors import InputError
+from seastate_core._private.series import HIGHPASS
 from seastate_core.conventions import lever_arms
 from seastate_core.responses import Response, response_table
 from seastate_core.results import flags
-from seastate_core.series import HIGHPASS
 from seastate_core.spectra import NOISY_PEAK, peak_frequency
 from seastate_core.welch import confidence_band, cross_spectra
 

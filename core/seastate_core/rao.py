@@ -20,7 +20,6 @@ from seastate_core.conventions import (
 __all__ = [
     "at_point",
     "at_speed",
-    "covers",
     "has_phase",
     "interpolate",
     "long_wave_limit",

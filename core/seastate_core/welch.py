@@ -10,13 +10,13 @@ import xarray as xr
 from seastate_core._private.context import Context
 from seastate_core._private.errors import InputError
 from seastate_core._private.layout import SECOND, SHORTEST_RECORD
+from seastate_core._private.series import HIGHPASS, band_limit, yaw_from_heading
 from seastate_core._private.stretches import SLOWEST_STEP, Stretches, stretches
 from seastate_core.conventions import DOFS, Array
 from seastate_core.results import flags
-from seastate_core.series import HIGHPASS, band_limit, yaw_from_heading
 from seastate_core.windows import UNDER_WAY, course, windows_of
 
-__all__ = ["CrossSpectra", "channels", "confidence_band", "cross_spectra", "welch"]
+__all__ = ["HIGHPASS", "CrossSpectra", "channels", "cross_spectra"]
 
 _BATCH = 32  # windows whose samples are held at once
 _SPARSE_STEP = 1.5  # s between samples: slower than this, a wind sea is partly aliased

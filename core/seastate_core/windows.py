@@ -9,8 +9,8 @@ from seastate_core._private.context import Context
 from seastate_core._private.errors import InputError
 from seastate_core._private.job import Job
 from seastate_core._private.layout import SECOND, Windows, lay_out, usual_step
+from seastate_core._private.series import steady_heading
 from seastate_core.conventions import Array, angle_between
-from seastate_core.series import steady_heading
 
 __all__ = ["SECOND", "UNDER_WAY", "Course", "Windows", "course", "window_bounds", "windows_of"]
 

@@ -1,5 +1,6 @@
 """Keys, from ``--set``, job files and Python, and their validation against options models."""
 
+import os
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -10,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 from seastate_core import Job, JobError
 from seastate_core._private.errors import did_you_mean
 from seastate_core._private.location import without_password
+from seastate_core.limits import DEEPEST_NESTING
 
 Keys = dict[str, Any]
 """Nested: ``rao.ulen=100`` is ``{"rao": {"ulen": 100}}``."""
@@ -43,6 +45,10 @@ def nested(settings: Mapping[str, Any] | Iterable[str] | str) -> Keys:
     for name, value in pairs:
         if value is None:
             continue
+        if name.count(".") > DEEPEST_NESTING:
+            raise JobError(
+                f"the key {name[:40]}... has over {DEEPEST_NESTING} parts. Check its spelling."
+            )
         for word in reversed(name.split(".")):
             value = {word: value}
         keys = merged(keys, with_flat_limits(value))
@@ -100,7 +106,7 @@ def validated(model: type[Model], keys: Keys, prefix: str = "", owner: str = "th
                 f"{prefix}{name} cannot be {str(value).lower()}: it is not a yes-or-no key."
             )
         if isinstance(value, JobText) and Path in (annotation, *get_args(annotation)):
-            given[name] = value.folder / Path(value).expanduser()
+            given[name] = value.folder / os.path.expanduser(value)  # noqa: PTH111 (never raises)
     try:
         return model.model_validate(given)
     except ValidationError as error:

@@ -12,6 +12,7 @@ from seastate._keys import JobText, Keys, merged, refuse_unknown, validated, wit
 from seastate._role_keys import ROLE_KEYS
 from seastate_core import InputError, Job, JobError, Location, Options
 from seastate_core._private.location import without_password
+from seastate_core.limits import DEEPEST_NESTING
 from seastate_core.results import check_format_version
 
 ROLES = ("motion", "waves", "forecast", "rao")
@@ -88,6 +89,7 @@ def _read(path: Path) -> Keys:
     try:
         keys = tomllib.loads(Location(str(path)).read_text())
         check_format_version(keys.pop("format_version", 1), path)
+        _check_depth(keys)
     except InputError as error:
         raise JobError(str(error)) from None
     except (ValueError, RecursionError) as error:
@@ -97,6 +99,17 @@ def _read(path: Path) -> Keys:
             "take a point; and an input that has options is a section with a source key."
         ) from None
     return _anchored(with_flat_limits(keys), path.parent)
+
+
+def _check_depth(value: Any, depth: int = 0) -> None:
+    if depth > DEEPEST_NESTING:
+        raise InputError(
+            f"the job file nests keys over {DEEPEST_NESTING} deep. Check their spelling."
+        )
+    for item in (
+        value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    ):
+        _check_depth(item, depth + 1)
 
 
 def _anchored(value: Any, folder: Path) -> Any:

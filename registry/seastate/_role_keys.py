@@ -10,9 +10,9 @@ import xarray as xr
 from pydantic import Field
 
 from seastate_core import Context, Duration, InputError, JobError, Names, Options, Point
+from seastate_core._private.series import to_origin
 from seastate_core._private.validation.rao import check_long_waves
 from seastate_core.conventions import DOFS
-from seastate_core.series import to_origin
 
 
 class MotionKeys(Options):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from seastate_core.series import band_limit, despike, steady_heading
+from seastate_core._private.series import band_limit, despike, steady_heading
 from seastate_core.welch import confidence_band, welch
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 import seastate
 from seastate import InputError, SeastateWarning
 from seastate._stream import assemble
+from seastate_core import Source
 from tests import made
 from tests.registry import long_logs
 from tests.registry.long_logs import JOB, calls, split, write
@@ -144,3 +145,13 @@ def test_a_file_that_goes_on_after_a_long_break_is_not_passed_over(work):
     write(MOTION.isel(time=np.r_[:9000, 40000:42000]), work / "logs/a.csv")
     write(MOTION.isel(time=slice(25000, 27000)), work / "logs/b.csv")
     assert seastate.run(motion="logs", start="2025-03-01T11:20", **JOB)["sda"].count() >= 6
+
+
+def test_a_stretch_of_impossible_values_is_judged_against_the_whole_file(work):
+    def blocks(location, options, context):
+        for low in range(0, 6000, 600):
+            yield MOTION.isel(time=slice(low, low + 600)).assign(speed=102.3 if low == 600 else 0.0)
+
+    source = Source(name="parts", role="motion", summary="", read=print, blocks=blocks)
+    result = seastate.run(motion="parts:mru.csv", plugins=[made.plugin(seastate_sources=source)])
+    assert "600 values of speed" in result.attrs["notes"]

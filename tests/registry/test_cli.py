@@ -85,6 +85,7 @@ def test_a_long_table_is_shortened_and_says_so(cli, work):
         (["--waves", "sea.csv", "--rao", "barge"], 2, "--set rao.length="),
         ([*SEA, "--set", "heading=true"], 2, "not a yes-or-no key"),
         ([*SEA, "--set", "out=3"], 2, "name of a file"),
+        ([*SEA, "--set", "rao" + ".a" * 2000 + "=1"], 2, "over 40 parts"),
         (["sea.csv"], 2, "not a job file"),
         (["--wavs", "sea.csv"], 2, "--waves"),
     ],

@@ -52,6 +52,7 @@ def test_keys_and_flags_override_the_job_file(job, cli):
     [
         ("format_version = 99", "Upgrade seastate"),
         ("window = 30min", "line 1"),
+        pytest.param("rao" + ".a" * 500 + " = 1", "over 40 deep", id="deep"),
         ('plugin = "evil.py"', "plugin is not a key"),
         ("waves = 3\nrao = 'buoy'", "3 is not an input"),
     ],

@@ -8,10 +8,10 @@ import xarray as xr
 
 from seastate_core._private.context import Context
 from seastate_core._private.errors import InputError, JobError, did_you_mean
+from seastate_core._private.series import HIGHPASS
 from seastate_core.conventions import DOFS, Array
 from seastate_core.rao import at_point, at_speed, covers, has_phase, interpolate, mirror
 from seastate_core.results import flags
-from seastate_core.series import HIGHPASS
 from seastate_core.welch import CrossSpectra, channels, cross_spectra
 from seastate_core.windows import UNDER_WAY
 

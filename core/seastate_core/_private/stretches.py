@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from seastate_core._private.series import LONGEST_BRIDGE, despike, frozen, resample
 from seastate_core.conventions import Array
-from seastate_core.series import LONGEST_BRIDGE, despike, frozen, resample
 
 _RATE_SAMPLES = 100
 SLOWEST_STEP = 3.0  # s between samples: slower than this, ordinary waves are aliased

@@ -10,8 +10,7 @@ from seastate_core import Context, Duration, Estimator, Options, hookimpl
 from seastate_core.figures import motion_answer, motion_figures
 from seastate_core.measurement import measure
 from seastate_core.responses import requested
-from seastate_core.series import HIGHPASS
-from seastate_core.welch import channels
+from seastate_core.welch import HIGHPASS, channels
 
 
 class MeasuredOptions(Options):

@@ -17,7 +17,7 @@ import xarray as xr
 from seastate_core import InputError, Job, JobError, Location, Source
 from seastate_core._private.layout import usual_step
 from seastate_core._private.tally import Tally
-from seastate_core._private.validation import validate
+from seastate_core._private.validation.motion import MotionCheck
 from seastate_core.conventions import Array
 
 PIECE = 100_000  # samples
@@ -74,10 +74,13 @@ class Reading:
             raw = self.plugin.blocks(self.source, self.options, context)
         else:
             raw = [self.plugin.read(self.source, self.options, context)]
+        check = MotionCheck(context)
         for block in raw:
             self.contents.notes += str(block.attrs.get("notes", "")).splitlines()
             self.contents.warnings += str(block.attrs.get("warnings", "")).splitlines()
-            yield validate(block, "motion", context)
+            if (clean := check.clean(block)).data_vars and clean.sizes["time"]:
+                yield clean
+        check.judge()
 
     def spool(self, folder: Path) -> tuple[Contents, list[Path]]:
         contents = self.contents = Contents()
@@ -120,7 +123,7 @@ class Reading:
     def _times(self, ends: Location) -> Array | None:
         trial = Reading(self.plugin, ends, self.options, self.job, self.label)
         try:
-            times = [block["time"].values.view("int64") for block in trial.blocks()]
+            times = [block["time"].values[[0, -1]].view("int64") for block in trial.blocks()]
         except InputError:
             return None
         return np.concatenate(times) if times else None

@@ -12,8 +12,6 @@ from seastate_core.conventions import (
     lever_arms,
 )
 
-__all__ = ["HIGHPASS", "band_limit", "despike", "steady_heading", "to_origin", "yaw_from_heading"]
-
 HIGHPASS = 1 / 45  # Hz: below any wave, above the slow drift of a moored or DP vessel
 LONGEST_BRIDGE = 3.05  # s: under half of the shortest period that matters to a ship
 _FROZEN = 30.0  # s of identical samples, which only a hung sensor or logger gives
