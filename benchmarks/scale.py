@@ -85,12 +85,13 @@ def archive(folder: Path) -> None:
 
 def workers(folder: Path) -> None:
     day = hours_at_sea(24, rate=2)
-    (folder / "week").mkdir()
-    for number in range(8):
+    (folder / "month").mkdir()
+    for number in range(30):
         later = day.assign_coords(time=day["time"] + np.timedelta64(number, "D"))
-        later.to_netcdf(folder / "week" / f"{number}.nc")
-    one, two = (run("--motion", folder / "week", *RAO, "--workers", count)[0] for count in (1, 2))
-    figure("whittle, 8 days, one worker", one, "s")
+        later.to_netcdf(folder / "month" / f"{number}.nc")
+    job = ["--motion", folder / "month", *RAO, "--workers"]
+    one, two = np.min([[run(*job, count)[0] for count in (1, 2)] for _ in range(2)], axis=0)
+    figure("whittle, 30 days, one worker", one, "s")
     figure("two workers", one / two, "times as fast", least=1.7)
 
 

@@ -58,6 +58,7 @@ class Catalogue:
     def __init__(self, extra: Iterable[object], warn: Callable[[str], None]) -> None:
         self.entries: list[Entry] = []
         self.warn = warn
+        self.recognised: dict[object, list[Entry]] = {}
         self._fingerprints: dict[tuple[str, str], list[str]] = {}
         self._manager = _Manager("seastate")
         self._manager.add_hookspecs(hooks)

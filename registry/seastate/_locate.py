@@ -12,6 +12,7 @@ from seastate_core import InputError, JobError, Location
 from seastate_core._private.descriptors import NAME
 from seastate_core._private.errors import did_you_mean
 
+_MOST_REMEMBERED = 20_000  # files
 READERS = ("motion", "waves", "rao", "result")
 
 
@@ -96,6 +97,16 @@ def recognise(address: str, catalogue: Catalogue, among_many: bool) -> list[Entr
         if among_many:
             return []
         raise
+    # A file is asked about more than once, and a reader may have to open it to answer.
+    key = (address, 0 if location.is_url else location.path.stat().st_mtime_ns, hash(location.head))
+    if key not in catalogue.recognised:
+        if len(catalogue.recognised) > _MOST_REMEMBERED:
+            catalogue.recognised.clear()
+        catalogue.recognised[key] = _claims(location, catalogue)
+    return catalogue.recognised[key]
+
+
+def _claims(location: Location, catalogue: Catalogue) -> list[Entry]:
     claims = []
     for entry in catalogue.entries:
         if entry.kind in READERS and entry.plugin.recognises:

@@ -28,13 +28,19 @@ def run_job(
     request: Request, plugins: Iterable[object], listener: Listener, workspace: Workspace
 ) -> dict[str, xr.Dataset]:
     """Each estimator's result by its name, written where the request says."""
-    runner = Runner(request, Catalogue(plugins, listener.warn), listener, workspace)
+    with workspace:
+        if workspace.workers > 1 and request.named["motion"]:
+            workspace.pool  # noqa: B018 (the workers start while the files are looked at)
+        return _run(Runner(request, Catalogue(plugins, listener.warn), listener, workspace))
+
+
+def _run(runner: Runner) -> dict[str, xr.Dataset]:
+    listener, workspace = runner.listener, runner.workspace
     planned = runner.plan()
     destinations = checked_destinations(runner, planned)
     if destinations:
         workspace.output = next(iter(destinations[0].paths))
-    with workspace:
-        results = {name: runner.result(name) for name in planned}
+    results = {name: runner.result(name) for name in planned}
     _tell(results.values(), listener)
     # Before the next warning, since a figure may be all that uses an input.
     report = Report(results, runner) if any(one.is_report for one in destinations) else None

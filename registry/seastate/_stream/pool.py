@@ -1,19 +1,18 @@
 """Where blocks are worked on: here, on local cores, or on a Dask cluster."""
 
+import signal
 import sys
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import ExitStack
 from typing import Any, TypeVar
 
+from seastate._process import ONE_THREAD, tune
 from seastate._stream.task import Outcome, Task
 from seastate_core import JobError, SeastateError, ServiceError
 from seastate_core._private.location import without_password
 
 Value = TypeVar("Value")
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 _PATIENCE = 10  # s for a scheduler to answer, and three times that for it to have a worker
 _IDLE = 60  # s after which a worker with nothing to do, or no parent, ends
 
@@ -71,9 +70,10 @@ class LocalPool(Pool):
 
         self.backlog, self.readers = 2 * workers, workers - 1
         self._executor = loky.ProcessPoolExecutor(
-            workers, timeout=_IDLE, env=ONE_THREAD, initializer=_follow_parent
+            workers, timeout=_IDLE, env=ONE_THREAD, initializer=_prepare_worker
         )
         stack.callback(self._executor.shutdown, kill_workers=True)
+        self._executor.submit(int)  # they start with the first task, and take a second to
 
     def submit_locally(self, work: Callable[[], Value]) -> Future[Value]:
         try:
@@ -88,11 +88,10 @@ class LocalPool(Pool):
             raise _worker_lost() from None
 
 
-def _follow_parent() -> None:
-    """In a worker: leave Ctrl-C to the run that started it."""
-    import signal
-
+def _prepare_worker() -> None:
+    """Leave Ctrl-C to the run that started it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    tune()
 
 
 def _worker_lost() -> ServiceError:

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 import seastate
+from seastate._process import ONE_THREAD, tune
 from seastate.cli.demo import demo
 from seastate.cli.watch import watch
 from seastate_core import SeastateError
@@ -228,10 +229,9 @@ def _terminate(number: int, frame: object) -> None:
 
 def main() -> None:
     """A refusal is one message and its exit status. Only a bug shows a traceback."""
-    # Before NumPy loads. Our matrices are small, and threads would only fight over them.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
-    gc.set_threshold(50_000)  # or collections take a fifth of the time that importing does
+    for name, value in ONE_THREAD.items():  # before NumPy loads
+        os.environ.setdefault(name, value)
+    tune()
     signal.signal(signal.SIGTERM, _terminate)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # ° and γ, on a console that lacks them
