@@ -94,7 +94,7 @@ def main() -> None:
         whole["rao"].sel(dof=DOFS).values, whole["freq"].values, whole["beta"].values, freq, beta
     )
     power = np.abs(np.swapaxes(values, 1, 2)) ** 2
-    window = motion[DOFS].isel(time=slice(1800)).to_array().values
+    window = motion[DOFS].isel(time=slice(1800)).to_dataarray().values
 
     def spectra() -> np.ndarray:
         """The three spectra and the two cross-spectra that the paper uses, by SciPy."""

@@ -1,5 +1,6 @@
 """What the user asked for, put together from a job file, flags and keys."""
 
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from seastate_core._private.location import without_password
 from seastate_core.limits import DEEPEST_NESTING
 from seastate_core.results import check_format_version
 
+# No-break spaces, as text pasted from a page has them: beside an equals sign, or as an indent.
+_PASTED_SPACE = r"(?m)\xa0+(?=\s*=)|(?<==)\xa0+|(?<== )\xa0+|^\xa0+"
 ROLES = ("motion", "waves", "forecast", "rao")
 # Each section, and the key in it that names its input, estimator or file.
 _SECTIONS = {
@@ -87,7 +90,7 @@ def _read(path: Path) -> Keys:
             "put a glob in quotes."
         )
     try:
-        keys = tomllib.loads(Location(str(path)).read_text())
+        keys = tomllib.loads(re.sub(_PASTED_SPACE, " ", Location(str(path)).read_text()))
         check_format_version(keys.pop("format_version", 1), path)
         _check_depth(keys)
     except InputError as error:

@@ -31,7 +31,9 @@ def job(work):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_paths_in_a_job_file_are_relative_to_it(job, monkeypatch, tmp_path_factory, encoding):
-    job.write_text(f"# 40° true{JOB}", encoding=encoding, newline="\r\n")
+    job.write_text(
+        f"# 40° true{JOB}".replace("g = ", "g\xa0=\xa0"), encoding=encoding, newline="\r\n"
+    )
     monkeypatch.chdir(tmp_path_factory.mktemp("elsewhere"))
     result = seastate.run(job)
     assert result["sda"][0, 0] < result["sda"][0, 1]

@@ -14,7 +14,10 @@ _SLAB = 100_000  # values
 def write(dataset: xr.Dataset, path: Path, options: Options) -> None:
     stored = real_valued(dataset).drop_encoding()
     stored.attrs = dataset.attrs | {"Conventions": "CF-1.10", "format_version": FORMAT_VERSION}
-    if "time" in stored.dims and not (np.diff(stored["time"].values) > np.timedelta64(0)).all():
+    if (
+        "time" in stored.dims
+        and not (np.diff(stored["time"].values) > np.timedelta64(0, "s")).all()
+    ):
         # CF wants a dimension's own coordinate to rise, and the times of several forecasts do not.
         stored = stored.drop_indexes("time").rename_dims(time="record")
     # A year of spectra may be waiting on disk, so these are copied a slab at a time.

@@ -71,7 +71,7 @@ class Schedule:
             raise InputError(f"{self.motion.label}: {error}") from None
 
     def _is_new(self, windows: Windows) -> Array:
-        return ~(windows.start <= (np.datetime64("NaT") if self.done is None else self.done))
+        return ~(windows.start <= (np.datetime64("NaT", "D") if self.done is None else self.done))
 
     def release(self) -> None:
         """Let go of the samples that no window to come needs."""

@@ -143,7 +143,7 @@ def test_a_window_whose_roll_is_dead_has_a_height_but_no_direction(hull, record)
 @pytest.mark.parametrize("dofs", ["heave", "heave,pitch", "heave,roll", "roll,pitch"])
 def test_motions_that_cannot_tell_mirror_images_apart_give_no_direction(hull, record, dofs):
     result = run(record, hull, FIXED_KEYS | {"estimator.dofs": dofs})
-    assert result[["dm", "dpm", "dspr", "beta"]].to_array().isnull().all()
+    assert result[["dm", "dpm", "dspr", "beta"]].to_dataarray().isnull().all()
     assert "dir" not in result.dims
     np.testing.assert_allclose(result["hs"], 2.0, rtol=0.25)
 

@@ -139,7 +139,7 @@ def test_doubtful_windows_are_shown_but_not_scored():
 
 def test_a_window_with_no_motion_has_no_numbers_rather_than_zeros():
     row = run(motion=log()[0].drop_isel(time=range(3600, 7200))).isel(time=1)
-    assert row[["sda_predicted", "sda_measured", "mpm_predicted"]].to_array().isnull().all()
+    assert row[["sda_predicted", "sda_measured", "mpm_predicted"]].to_dataarray().isnull().all()
     assert set(row["flag"].values) == {"gap no_heading"}
 
 

@@ -317,7 +317,7 @@ def test_a_url_never_reaches_wavespectra(monkeypatch):
 
 def test_without_the_extra_the_error_says_how_to_install_it(real, monkeypatch):
     monkeypatch.setitem(sys.modules, "wavespectra", None)
-    with pytest.raises(InputError, match=r'pip install "seastate-framework\[formats\]"'):
+    with pytest.raises(InputError, match=r'pip install "\.\[formats\]"'):
         read(real / "swan" / "swanfile.spec")
     assert read(real / "ww3" / "ww3file.nc").sizes["time"] == 9
 

@@ -50,7 +50,9 @@ def midnight(year: Array, month: Array, day: Array) -> Array:
     """The start of each date in microseconds since 1970, or NaN where there is no such date."""
     real = (year >= 1970) & (year < 2200) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(real, (year - 1970) * 12 + month - 1, 0).astype(int).astype("M8[M]")
-    first, following = (each.astype("M8[D]").astype(float) for each in (months, months + 1))
+    first, following = (
+        each.astype("M8[D]").astype(float) for each in (months, months + np.timedelta64(1, "M"))
+    )
     return np.where(real & (day <= following - first), (first + day - 1) * DAY, np.nan)
 
 

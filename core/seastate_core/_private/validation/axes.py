@@ -48,12 +48,12 @@ def times(dataset: xr.Dataset, name: str, context: Context) -> Array:
         )
         real = np.abs(seconds) < 7e9
         micro = np.round(np.where(real, seconds, 0) * 1e6).astype("int64").astype("datetime64[us]")
-        values = np.where(real, micro, np.datetime64("NaT"))
+        values = np.where(real, micro, np.datetime64("NaT", "D"))
         context.note(f"The {name} has no date: it is taken as seconds from 1970-01-01.")
     elif values.dtype.kind != "M":
         raise InputError(f"its {name} holds {values.dtype} values. Give datetime64 values in UTC.")
     real = (values >= _EARLIEST) & (values < _LATEST)
-    return np.where(real, values, np.datetime64("NaT")).astype("datetime64[ns]")
+    return np.where(real, values, np.datetime64("NaT", "D")).astype("datetime64[ns]")
 
 
 def rising_frequencies(dataset: xr.Dataset, least: int) -> xr.Dataset:

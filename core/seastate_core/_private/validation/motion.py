@@ -50,7 +50,7 @@ class MotionCheck:
                 values = self._channel(dataset, name, len(time))
                 if not np.isnan(values).all():
                     columns[name] = values
-        if not (np.diff(time) > np.timedelta64(0)).all() or np.isnat(time).any():
+        if not (np.diff(time) > np.timedelta64(0, "s")).all() or np.isnat(time).any():
             time, columns = self._in_order(time, columns)
         self._given["time"] += len(time)
 
@@ -83,7 +83,7 @@ class MotionCheck:
         note, timed = self.context.note, np.flatnonzero(~np.isnat(time))
         if len(timed) < len(time):
             note("{} samples with no valid time are dropped.", len(time) - len(timed))
-        if (np.diff(time[timed]) < np.timedelta64(0)).any():
+        if (np.diff(time[timed]) < np.timedelta64(0, "s")).any():
             note("The samples were not in order of time, and are sorted.")
         _, first, group = np.unique(time[timed], return_index=True, return_inverse=True)
         kept = timed[first]

@@ -87,7 +87,7 @@ def _with_learning_period(rao: xr.Dataset) -> xr.Dataset:
             try:
                 time = extreme(np.array(list(cells), "M8[s]"))
             except ValueError:
-                time = np.datetime64("NaT")
+                time = np.datetime64("NaT", "D")
             if np.isnat(time):
                 raise InputError(
                     f"its {name} is not a time in each row. Write it as 2025-03-01T06:00:00Z."

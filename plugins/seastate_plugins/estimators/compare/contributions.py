@@ -33,7 +33,7 @@ def contributions(
         if not (its := parts(response, held)):
             continue
         scored = judged["agrees"].sel(response=response.name).notnull()
-        sda = judged[["sda_predicted", "sda_measured"]].where(scored).mean("time").to_array()
+        sda = judged[["sda_predicted", "sda_measured"]].where(scored).mean("time").to_dataarray()
         size = np.array([arm * sda.sel(response=part.name).values for part, arm in its])
         size[:, 0] *= 1.0 if directed else np.nan
         sizes.append(np.hstack([size, 100 * size / np.maximum(size.sum(axis=0), 1e-30)]))

@@ -139,7 +139,9 @@ class Clock:
             wall, in_utc = counted(self.sheet, name, self.sheet.remark(name), self.options)
             return wall, np.full(len(wall), 0.0 if in_utc else np.nan)
         stamps = self._stamps(name)
-        since = np.where(stamps.clock < 0, np.timedelta64("NaT"), stamps.clock.astype("m8[us]"))
+        since = np.where(
+            stamps.clock < 0, np.timedelta64("NaT", "us"), stamps.clock.astype("m8[us]")
+        )
         timed = stamps.clock >= 0
         dated = 2 * np.count_nonzero(stamps.date[0] >= 0) >= timed.sum()
         if not timed.any() or self.sheet.settled(f"{name} is dated", lambda: dated):

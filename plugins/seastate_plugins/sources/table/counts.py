@@ -24,7 +24,7 @@ def duration(seconds: Array) -> Array:
     """Seconds as a span in µs, and NaT for what is none."""
     real = np.abs(seconds) < _LONGEST
     micro = np.round(np.where(real, seconds, 0) * 1e6).astype("int64").astype("m8[us]")
-    return np.where(real, micro, np.timedelta64("NaT"))
+    return np.where(real, micro, np.timedelta64("NaT", "us"))
 
 
 def counted(sheet: Sheet, name: str, remark: str, options: TimedOptions) -> tuple[Array, bool]:

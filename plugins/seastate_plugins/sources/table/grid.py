@@ -41,7 +41,7 @@ class Grid:
 
     def spread(self, values: Array) -> Array:
         """The rows' values in their places. The first of a place holds; NaN or blank fills the rest."""
-        blank = {"O": "", "M": np.datetime64("NaT")}.get(values.dtype.kind, np.nan)
+        blank = {"O": "", "M": np.datetime64("NaT", "D")}.get(values.dtype.kind, np.nan)
         full = np.full([len(axis) for axis in self.axes.values()], blank, dtype=values.dtype)
         places, first = np.unique(self.places, return_index=True)
         full.flat[places] = values[first]

@@ -136,8 +136,10 @@ def calendar_days(year: Array, month: Array, day: Array) -> Array:
     year = np.where((year >= 0) & (year < 100), year + np.where(year < 70, 2000, 1900), year)
     real = (year >= 1900) & (year < 2200) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
     months = np.where(real, (year - 1970) * 12 + month - 1, 0).astype("int64").astype("M8[M]")
-    days = months.astype("M8[D]") + np.where(real, day - 1, 0).astype("int64")
-    return np.where(real & (days < months + 1), days, np.datetime64("NaT"))
+    days = months.astype("M8[D]") + np.where(real, day - 1, 0).astype("int64").astype("m8[D]")
+    return np.where(
+        real & (days < months + np.timedelta64(1, "M")), days, np.datetime64("NaT", "D")
+    )
 
 
 def days_in_order(stamps: Stamps, order: str) -> Array:

@@ -63,7 +63,7 @@ class Zoning:
             if self.given is not None:
                 self.context.note(f"The {names[0]} has its own zone, so timezone is not used.")
             return utc
-        local, utc[open_rows] = utc.copy(), np.datetime64("NaT")
+        local, utc[open_rows] = utc.copy(), np.datetime64("NaT", "D")
         for name, rows in self._zones(names, open_rows):
             if (zone := zone_named(name)) is None:
                 raise self.unknown(f"its {self.sheet.label(names[0])} is in {name!r} time")

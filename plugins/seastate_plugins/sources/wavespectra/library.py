@@ -40,7 +40,7 @@ def _reader(name: str, location: Location, context: Context) -> Callable[..., xr
     except ImportError as error:
         raise InputError(
             f"{location} needs the wavespectra package to be read as {name} ({error}). Install it "
-            'with: pip install "seastate-framework[formats]"'
+            'with pip install wavespectra, or with seastate\'s extra: pip install ".[formats]"'
         ) from None
     # read_dataset takes no file.
     known = {its[5:] for its in dir(wavespectra) if its.startswith("read_")} - {"dataset"}
