@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 __all__ = [
     "DOFS",
     "GRAVITY",
+    "NINETY_PER_CENT",
     "ROTATIONS",
     "TRANSLATIONS",
     "Array",
@@ -23,6 +24,7 @@ __all__ = [
 Array = NDArray[Any]
 
 GRAVITY = 9.80665  # m/s², standard gravity
+NINETY_PER_CENT = 1.645  # standard deviations on either side: the width of our intervals
 TRANSLATIONS = ("surge", "sway", "heave")
 ROTATIONS = ("roll", "pitch", "yaw")
 DOFS = TRANSLATIONS + ROTATIONS

@@ -10,7 +10,7 @@ from seastate_core._private.learning.evidence import Evidence
 from seastate_core._private.learning.fit import Fit, SpectrumFit
 from seastate_core._private.learning.gather import gather_evidence
 from seastate_core._private.learning.options import LearningOptions
-from seastate_core.conventions import Array
+from seastate_core.conventions import NINETY_PER_CENT, Array
 from seastate_core.rao import rao_dataset
 from seastate_core.results import iso_times
 
@@ -25,7 +25,6 @@ __all__ = [
     "undirected_rao",
 ]
 
-_NINETY_PER_CENT = 1.645  # standard deviations on either side
 _LARGEST_HEAVE = 10.0  # m/m: more than an undamped spar's resonance shows in a spectrum
 _WIDEST_BAND = 10.0  # as a factor on the amplitude
 
@@ -54,7 +53,7 @@ def learned_rao(
     which become attributes.
     """
     dims, amplitude = rao["rao"].dims, np.abs(rao["rao"].values)
-    factor = np.exp(np.minimum(_NINETY_PER_CENT * deviation, np.log(_WIDEST_BAND)))
+    factor = np.exp(np.minimum(NINETY_PER_CENT * deviation, np.log(_WIDEST_BAND)))
     low, high = (np.sqrt(np.maximum(1 + (factor**side - 1) / signal, 0.0)) for side in (-2, 2))
     supported = np.broadcast_to(supported, amplitude.shape)
     about = "end of the amplitude's 90 % band, in the amplitude's unit"

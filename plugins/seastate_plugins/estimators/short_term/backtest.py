@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seastate_core.conventions import Array
+from seastate_core.conventions import NINETY_PER_CENT, Array
 from seastate_plugins.estimators.short_term.design import Design
 from seastate_plugins.estimators.short_term.models import Model, Part
 
-NINETY_PER_CENT = 1.645  # standard deviations on either side
 _PARTS = 8
 
 Fitter = Callable[[Design, Sequence[Part]], Model]

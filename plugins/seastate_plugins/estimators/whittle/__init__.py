@@ -7,7 +7,7 @@ import xarray as xr
 from pydantic import Field
 
 from seastate_core import Context, Estimator, Names, Options, hookimpl
-from seastate_core.conventions import Array, true_direction
+from seastate_core.conventions import NINETY_PER_CENT, Array, true_direction
 from seastate_core.figures import sea_state_answer, sea_state_figures
 from seastate_core.inversion import common_dofs, observe, reproduction, sea_states, tells_direction
 from seastate_core.spectra import regrid_frequency, wave_parameters
@@ -15,7 +15,6 @@ from seastate_plugins.estimators.whittle.forecast import forecast_priors
 from seastate_plugins.estimators.whittle.hull import BETA, FREQ, job_hull
 from seastate_plugins.estimators.whittle.window import Solver
 
-_NINETY = 1.645  # standard deviations on either side that hold 90 %
 _VAGUE = 25.0  # degrees: the standard deviation above which a mean direction is flagged
 _ABOUT = {
     "hs_p05": {"units": "m", "long_name": "significant wave height, 5th percentile"},
@@ -72,7 +71,7 @@ def estimate(options: WhittleOptions, context: Context) -> xr.Dataset:
     observed = replace(observed, spectra=replace(spectra, live=live))
     directed = tells_direction(observed) & np.isfinite(direction_doubt)
     efth = parts.sum(axis=1)
-    hs, margin = wave_parameters(FREQ, efth, BETA)["hs"], np.exp(_NINETY * doubt)
+    hs, margin = wave_parameters(FREQ, efth, BETA)["hs"], np.exp(NINETY_PER_CENT * doubt)
     result = sea_states(
         observed,
         FREQ,
