@@ -21,6 +21,7 @@ from seastate_core.plugin.errors import (
     SeastateError,
     SeastateWarning,
     ServiceError,
+    plural,
 )
 from seastate_core.plugin.hooks import hookimpl
 from seastate_core.plugin.job import Job
@@ -70,4 +71,5 @@ __all__ = [
     "Time",
     "WindowContext",
     "hookimpl",
+    "plural",
 ]

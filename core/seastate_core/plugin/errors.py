@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import SupportsInt
 
 
 class SeastateError(Exception):
@@ -38,3 +39,19 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     if close := get_close_matches(word.lower(), choices, n=1, cutoff=0.65):
         return f"Did you mean {close[0]}?"
     return f"Choose from: {', '.join(choices)}." if choices else "There are none to choose from."
+
+
+def plural(count: SupportsInt, one: str, several: str | None = None) -> str:
+    """A count with its noun, for a message: ``1 window`` or ``1,200 windows``.
+
+    Parameters
+    ----------
+    count
+        How many there are.
+    one
+        The noun for one.
+    several
+        The noun for any other count. Default: ``one`` with an s added.
+    """
+    number = int(count)
+    return f"{number:,} {one if number == 1 else several or one + 's'}"
