@@ -4,7 +4,7 @@ from seastate_core.learning.evidence import Evidence
 from seastate_core.learning.fit import Fit, SpectrumFit
 from seastate_core.learning.gather import gather_evidence
 from seastate_core.learning.options import LearningOptions
-from seastate_core.learning.rao import learned_rao, undirected_rao
+from seastate_core.learning.rao import learned_rao, learning_period, undirected_rao
 from seastate_core.rao.roll import resonator
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "SpectrumFit",
     "gather_evidence",
     "learned_rao",
+    "learning_period",
     "resonator",
     "undirected_rao",
 ]

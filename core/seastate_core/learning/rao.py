@@ -15,6 +15,24 @@ _LARGEST_HEAVE = 10.0  # m/m: more than an undamped spar's resonance shows in a 
 _WIDEST_BAND = 10.0  # as a factor on the amplitude
 
 
+def learning_period(start: Array, end: Array) -> dict[str, str | int]:
+    """The attributes that tell `compare` which data an RAO was learned from.
+
+    Parameters
+    ----------
+    start, end : shape (window,)
+        When each window that was used starts and ends, in UTC and in order of time.
+
+    Returns
+    -------
+    ``learned_from`` and ``learned_until`` as ISO 8601 times, and ``learned_windows``. The times are
+    rounded outwards to whole seconds, so that no sample lies beyond them.
+    """
+    bounds = np.array([start[0], end[-1] + np.timedelta64(999_999_999, "ns")])
+    since, until = iso_times(bounds.astype("M8[s]")).tolist()
+    return {"learned_from": since, "learned_until": until, "learned_windows": len(start)}
+
+
 def learned_rao(
     rao: xr.Dataset,
     deviation: Array,
@@ -63,15 +81,14 @@ def learned_rao(
         supported=(dims, supported.astype("int8"), meaning),
     )
     used = np.flatnonzero(evidence.weight.any(axis=0))
-    # Rounded outwards, so that no sample lies beyond them.
-    last = evidence.end[used[-1]] + np.timedelta64(999_999_999, "ns")
-    since, until = iso_times(np.array([evidence.start[used[0]], last]).astype("M8[s]")).tolist()
+    period = learning_period(evidence.start[used], evidence.end[used])
     freq = rao["freq"].values[supported.any(axis=-1).reshape(-1, rao.sizes["freq"]).any(axis=0)]
     spectra = "Hs and Tp" if evidence.modelled else "spectra"
     sea = spectra if evidence.cross is None else "elevation"
     context.note(
-        f"It is learned from {len(used)} windows of motion and the waves' {sea}, from {since} to "
-        f"{until}. The data supports periods of {1 / freq[-1]:.3g} to {1 / freq[0]:.3g} s."
+        f"It is learned from {len(used)} windows of motion and the waves' {sea}, from "
+        f"{period['learned_from']} to {period['learned_until']}. "
+        f"The data supports periods of {1 / freq[-1]:.3g} to {1 / freq[0]:.3g} s."
     )
     if evidence.modelled:
         context.note(
@@ -90,10 +107,7 @@ def learned_rao(
         for name, value in named.items()
     }
     return rao.assign_attrs(
-        evidence.attrs | rao.attrs | parameters,
-        learned_from=since,
-        learned_until=until,
-        learned_windows=len(used),
+        evidence.attrs | rao.attrs | parameters | period,
         supported_freq_min=float(freq[0]),
         supported_freq_max=float(freq[-1]),
     )

@@ -17,7 +17,18 @@ _LOWEST, _NEAR = 0.025, 0.4  # Hz, below which no waves are; in ln f, on either 
 
 
 def speeds_of(rao: xr.Dataset) -> Array:
-    """The RAO's rising speeds in m/s. One that states none is for a vessel at rest."""
+    """The speeds that an RAO is for.
+
+    Parameters
+    ----------
+    rao
+        A validated RAO. One that states no speed is for a vessel at rest.
+
+    Returns
+    -------
+    shape (speed,)
+        Speeds ahead in m/s, in rising order.
+    """
     return np.atleast_1d(rao["speed"].values) if "speed" in rao.coords else np.zeros(1)
 
 

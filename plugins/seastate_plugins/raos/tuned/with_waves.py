@@ -11,7 +11,7 @@ from seastate_core import (
 from seastate_core.conventions import Array, encounter_frequency
 from seastate_core.learning import Evidence, gather_evidence, learned_rao
 from seastate_core.motion import motion_record
-from seastate_core.rao import at_speed, has_phase, interpolate, rao_dataset, swap_sense
+from seastate_core.rao import at_speed, has_phase, interpolate, rao_dataset, speeds_of, swap_sense
 from seastate_plugins.raos.tuned.correction import Correction, Tuning, tune
 from seastate_plugins.raos.tuned.options import TunedOptions
 from seastate_plugins.raos.tuned.resonance import resonance
@@ -31,7 +31,7 @@ def tuned_by_waves(
     """The base at all its speeds, with each logged motion's correction."""
     motion = motion_record(context).outline
     base = at_speed(every_speed).drop_vars("speed", errors="ignore")
-    speeds = np.atleast_1d(every_speed.coords.get("speed", 0.0))
+    speeds = speeds_of(every_speed)
     held = base["dof"].values.tolist()
     usual = [dof for dof in USUAL if dof in held]
     if lacking := [dof for dof in options.dofs or usual or USUAL if dof not in held]:
@@ -97,7 +97,7 @@ def _tunings(
 ) -> dict[str, Tuning]:
     """Each motion's tuning. Directions that are ``guessed`` and the tunings are found in turn."""
     sea, covered = evidence.sea, base["freq"].values[[0, -1]]
-    speed = float(at_speed(every_speed).coords.get("speed", 0.0))
+    speed = float(speeds_of(at_speed(every_speed))[0])
     corrections = {
         dof: Correction(evidence, dof, resonance(base, dof, speed), covered, guessed)
         for dof in evidence.dofs

@@ -5,9 +5,9 @@ import xarray as xr
 
 from seastate_core import RaoContext
 from seastate_core.inversion import calibrate
+from seastate_core.learning import learning_period
 from seastate_core.motion import motion_record
 from seastate_core.rao import with_roll_moved
-from seastate_core.results import iso_times
 
 
 def tuned_by_motion(base: xr.Dataset, context: RaoContext) -> xr.Dataset:
@@ -16,13 +16,10 @@ def tuned_by_motion(base: xr.Dataset, context: RaoContext) -> xr.Dataset:
     value, low, high, given = (
         found.table[name].values for name in ("value", "low", "high", "given")
     )
-    # Rounded outwards, so that no sample lies beyond them.
-    bounds = np.array([found.start[0], found.end[-1] + np.timedelta64(999_999_999, "ns")])
-    since, until = iso_times(bounds.astype("M8[s]")).tolist()
     attrs = {
         name: base.attrs[name] for name in ("origin", "depth", "draught") if name in base.attrs
     }
-    attrs |= {"learned_from": since, "learned_until": until, "learned_windows": len(found.start)}
+    attrs |= learning_period(found.start, found.end)
     context.note("With no waves, only roll's resonance is tuned. All else is the base's.")
 
     period, damping = np.nan_to_num(value[:2] / given[:2], nan=1.0).tolist()
