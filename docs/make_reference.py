@@ -39,5 +39,10 @@ def reference() -> str:
     return "\n".join(lines)
 
 
+def pages() -> dict[str, str]:
+    return {"reference.md": reference()}
+
+
 if __name__ == "__main__":
-    Path(__file__).with_name("reference.md").write_text(reference(), encoding="utf-8")
+    for name, text in pages().items():
+        Path(__file__).with_name(name).write_text(text, encoding="utf-8")

@@ -1,50 +1,52 @@
-"""The docs name every hook and plugin, their links lead somewhere, and their commands run."""
+"""The manual names every hook and plugin, its links lead somewhere, and all its code runs.
+
+Each page's blocks run in order, in a copy of the samples:
+
+- ``sh``: each line is run, but for those that `NOT_HERE` lists. A watch ends when it has caught up,
+  serves on a free loopback port, and follows mru.csv in place of a socket or a serial port.
+- ``python``: run, with the names of the page's earlier blocks.
+- any block whose first line is ``# NAME.ext``: written to that file, and not run. A CSV file is
+  written without that line.
+- other ``toml``: its top-level keys must be those of a job file.
+- ``text`` straight after ``sh`` or ``python``: lines that were printed, in order, with standard error
+  first. ``...`` stands for what is left out. A command may fail only if ``error:`` is shown.
+"""
 
 import re
 import runpy
 import shlex
 import shutil
+import socket
+import subprocess
+import sys
+import tomllib
+import warnings
+from contextlib import nullcontext
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
-import seastate
 import seastate_core
 from seastate.discovery.catalogue import Catalogue
+from seastate_core import Job, SeastateWarning
 from seastate_core.plugin import hooks
 from tests.compatibility.test_public_surface import CURRENT
-from tests.plugins.sources import telegrams
+from tests.manual import DOCS, PAGES, ROOT, blocks, first_not_printed
 
-ROOT = Path(__file__).parents[1]
-DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(DOCS.rglob("*.md"))]
-# The tutorial starts from the demo, whose tests run it; watch's commands do not end by themselves.
-ELSEWHERE = re.compile(r"seastate (demo|watch)|seastate-demo/|https://HOST/")
-REAL_FILES = {
-    "basin.csv": "measured/semisub_basin_1.csv",
-    "forecasts.csv": "measured/m6_forecast.csv",
-    "buoy.csv": "measured/m6_observed.csv",
-    "20150315.wavss.log": "waves/triaxys_nmea/20150315.wavss.log",
-    "WVX_001_20170322_DAY.DF038": "waves/miros/MIR_LD1_NOW.DF038",
-    "d22": "waves/d22",
-    "ndbc": "waves/ndbc",
-    "ww3_spec.nc": "waves/ww3/W001933N55743_201605.nc",
-    "run.spec": "waves/swan/swanfile.spec",
-}
+# These install, or run the tests, or have tests of their own, as the demos and new-plugin's test do.
+NOT_HERE = re.compile(r"(pip install|make|source|pytest)\b|seastate demo( --live)?$")
+LINK = re.compile(r"\b(udp|tcp|serial)://[^\s\"]*")
+SECTIONS = {"motion", "waves", "forecast", "rao", "estimator", "out", "output", "report"}
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+def page_name(page):
+    return page.relative_to(ROOT).with_suffix("").as_posix().removeprefix("docs/")
 
 
-def commands(page):
-    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
-    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("seastate ")]
-
-
-def test_the_reference_is_up_to_date():
-    made = runpy.run_path(str(DOCS / "make_reference.py"))["reference"]()
-    assert (DOCS / "reference.md").read_text(encoding="utf-8") == made, "run docs/make_reference.py"
+def test_the_generated_pages_are_up_to_date():
+    for name, made in runpy.run_path(str(DOCS / "make_reference.py"))["pages"]().items():
+        assert (DOCS / name).read_text(encoding="utf-8") == made, "run docs/make_reference.py"
 
 
 def test_every_plugin_is_explained_beyond_the_reference():
@@ -66,68 +68,92 @@ def test_every_hook_and_public_module_is_in_the_authors_guide():
     assert [name for name in names if not re.search(rf"`@?{name}`", guide)] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-@pytest.fixture(scope="module")
-def files(tmp_path_factory):
-    """The files that the docs speak of, made from the examples' simulated ones."""
-    folder = tmp_path_factory.mktemp("docs") / "files"
-    shutil.copytree(ROOT / "examples/data", folder)
-    motion = seastate.read(folder / "mru.csv")
-    half_hour = motion.isel(time=slice(1800))
-    standard = b"".join(telegrams.phins_standard(half_hour))
-    (folder / "logs").mkdir()
-    for name in ("logs/phins_2025-03-01.log.gz", "bow.log", "aft.log"):
-        dated = telegrams.zda(half_hour["time"].values[0].astype("M8[s]").item()) * name.endswith(
-            ".log"
-        )
-        (folder / name).write_bytes(dated + standard)
-    (folder / "octans.txt").write_bytes(b"".join(telegrams.octans_standard(half_hour, dated=False)))
-    (folder / "log.csv").write_text("time,Z\n0,12\n1,-30\n2,4\n")
-    rows = [f"heave,{f},{b},{a},0" for f, a in ((0.02, 1), (0.2, 0.3)) for b in range(0, 181, 45)]
-    (folder / "their_rao.txt").write_text("\n".join(["dof,freq,beta,amplitude,phase", *rows, ""]))
-    shutil.copy(min((folder / "buoy").iterdir()), folder / "buoy.DIRSPEC")
-    for stem in ("depth27", "depth35", "raos/draught_12.5/hull", "raos/draught_9/hull"):
-        (folder / stem).parent.mkdir(parents=True, exist_ok=True)
-        for ending in (".4", ".gdf", ".pot"):
-            shutil.copy(folder / f"hull{ending}", folder / f"{stem}{ending}")
-    forecast = seastate.read(next(folder.glob("ww3_*.nc")), "forecast", position=[61.2, 2.3])
-    (folder / "forecasts").mkdir()
-    for name in ("forecast.nc", "forecasts/a.nc"):
-        forecast.to_netcdf(folder / name)
-    return folder
+@pytest.mark.parametrize(
+    ("shown", "missed"),
+    [
+        ("Hs is\n2.50 m ... at 06:30\n...\n3 rows", None),
+        ("Hs is 2.70 m", "Hs is 2.70 m"),
+        ("at 06:31", "at 06:31"),
+        ("4 rows", "4 rows"),
+        ("3 rows\nHs is", "Hs is"),
+    ],
+)
+def test_a_pages_output_must_be_what_was_printed(shown, missed):
+    assert first_not_printed(shown, "Hs is 2.53 m and falling at 06:30\n\n3 rows") == missed
 
 
 @pytest.fixture
-def here(files, tmp_path, monkeypatch, blank_pictures):
-    shutil.copytree(files, tmp_path, dirs_exist_ok=True)
+def samples(tmp_path, monkeypatch, blank_pictures):
+    """Work in a copy of the samples, where a watch ends and only loopback can be reached."""
+    shutil.copytree(ROOT / "examples/data", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    return tmp_path
+    once = nullcontext(lambda watch, idle: watch.follow(1e-3, lambda: False, lambda seconds: None))
+    monkeypatch.setattr(import_module("seastate.cli.watch"), "following", lambda: once)
+    look_up = socket.getaddrinfo
+
+    def loopback(host, *more, **keys):
+        if host not in ("127.0.0.1", "localhost"):
+            pytest.fail(f"the manual's commands must not contact {host}")
+        return look_up(host, *more, **keys)
+
+    monkeypatch.setattr(socket, "getaddrinfo", loopback)
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if commands(p) and p.stem != "tutorial"], ids=lambda p: p.stem
-)
-def test_the_commands_of_a_page_run(page, here, cli, request):
-    for arguments in commands(page):
-        if ELSEWHERE.search(line := shlex.join(["seastate", *arguments])):
+def run_python(code, names, capsys):
+    capsys.readouterr()
+    with warnings.catch_warnings(record=True) as given:
+        warnings.simplefilter("always", SeastateWarning)
+        exec(code, names)
+    said = (f"{one.category.__name__}: {one.message}\n" for one in given)
+    return "".join(said) + capsys.readouterr().out
+
+
+def run_line(line, cli, capsys, monkeypatch):
+    program, *arguments = shlex.split(LINK.sub("mru.csv", line), comments=True)
+    if program == "cd":
+        monkeypatch.chdir(*arguments)
+        return subprocess.CompletedProcess(line, 0, "", "")
+    if program == "python":
+        monkeypatch.setattr(sys, "argv", arguments)
+        code = Path(arguments[0]).read_text(encoding="utf-8")
+        names = {"__name__": "__main__", "__file__": arguments[0]}
+        return subprocess.CompletedProcess(line, 0, run_python(code, names, capsys), "")
+    assert program == "seastate", f"no test runs this command: {line}"
+    if "--serve" in arguments:
+        arguments[arguments.index("--serve") + 1] = "127.0.0.1:0"
+    return cli(*arguments)
+
+
+@pytest.mark.usefixtures("samples")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=page_name)
+def test_a_pages_code_runs_and_prints_what_the_page_shows(page, cli, capsys, monkeypatch):
+    names = {"__name__": "__main__"}
+    for block in blocks(page):
+        printed = ""
+        if block.file:
+            text = block.code.partition("\n")[2] if block.language == "csv" else block.code
+            Path(block.file).parent.mkdir(exist_ok=True)
+            Path(block.file).write_text(LINK.sub("mru.csv", text), encoding="utf-8")
             continue
-        for name in {
-            argument.split(":")[-1].split("/")[0] for argument in arguments
-        } & REAL_FILES.keys():
-            if not (here / name).exists():
-                (here / name).symlink_to(request.getfixturevalue("data") / REAL_FILES[name])
-        done = cli(*arguments)
-        assert done.returncode == 0, f"{line}\n{done.stderr}"
-
-
-def test_the_job_file_and_the_script_of_the_inputs_page_agree(here, capsys):
-    (here / "job.toml").write_text(blocks(DOCS / "inputs.md", "toml")[0])
-    (here / "script.py").write_text(blocks(DOCS / "inputs.md", "python")[0])
-    runpy.run_path("script.py")
-    by_job = seastate.run("job.toml")["sda"].sel(response="crane.heave").item()
-    assert float(capsys.readouterr().out) == pytest.approx(by_job)
+        if block.language == "toml":
+            keys = tomllib.loads(block.code).keys() - {"format_version", "project"}
+            assert keys <= SECTIONS | Job.model_fields.keys(), block.code
+        elif block.language == "python":
+            printed = run_python(block.code, names, capsys)
+        elif block.language == "sh":
+            for line in block.code.replace("\\\n", " ").splitlines():
+                if (line := re.sub(r"(^|\s+)#.*", "", line)) and not NOT_HERE.match(line):
+                    done = run_line(line, cli, capsys, monkeypatch)
+                    refused = done.returncode > 1 and re.search("^error:", block.output, re.M)
+                    assert done.returncode == 0 or refused, f"{line}\n{done.stderr}"
+                    printed += done.stderr + done.stdout
+        else:
+            continue
+        missed = first_not_printed(block.output, printed)
+        assert missed is None, f"{block.code}did not print\n{missed}\nbut\n{printed}"

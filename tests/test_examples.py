@@ -81,9 +81,13 @@ def test_the_script_turns_the_starboard_crane_into_the_lee(capsys):
     assert 0 < angle_between(best, wind_sea) < 75
 
 
-def test_the_data_is_small_and_is_what_its_script_makes(tmp_path):
-    runpy.run_path(str(EXAMPLES / "make_data.py"))["main"](tmp_path)
-    names = [{path.relative_to(top) for path in top.rglob("*.*")} for top in (DATA, tmp_path)]
+def test_the_data_is_small_and_is_the_demos_samples(tmp_path, cli):
+    assert cli("demo", "--samples", tmp_path).returncode == 0
+    (tmp_path / "outlook.csv").write_text("edited")
+    (tmp_path / "hull.4").unlink()
+    assert cli("demo", "--samples", tmp_path).returncode == 0
+    assert (tmp_path / "outlook.csv").read_text() == "edited"
+    names = [{path.relative_to(top) for path in top.rglob("[!.]*")} for top in (DATA, tmp_path)]
     assert names[0] == names[1]
     assert sum((DATA / name).stat().st_size for name in names[0]) < 1e6
     for name in ("mru.csv", "hindcast.csv.gz", "buoy", "hull.4", "ww3_20250310T06Z.nc"):

@@ -30,6 +30,9 @@ def demo(
     serve: Annotated[
         str | None, option("[HOST:]PORT", f"Where --live serves the screen. Default: {_PORT}.")
     ] = None,
+    samples: Annotated[
+        bool, typer.Option("--samples", help="Only write the small files that the manual uses.")
+    ] = False,
 ) -> None:
     """Simulate a vessel's week at sea, and run the whole chain on it.
 
@@ -40,20 +43,25 @@ def demo(
     \b
       seastate demo
       seastate demo --live
+      seastate demo --samples samples
     """
     from seastate.cli.display import wrapped
     from seastate.cli.terminal import Terminal
-    from seastate.demo import JOBS, prepare
+    from seastate.demo import JOBS, prepare, prepare_samples
     from seastate.engine.run import Run
     from seastate.job.keys import path_of
     from seastate.output.jobs import run_job
 
     if serve and not live:
         raise JobError("--serve belongs to the live demo. Add --live.")
+    if live and samples:
+        raise JobError("--live and --samples are two different demos. Give one of them.")
     folder, terminal = path_of(folder), Terminal()
     wrapped("", "This demo is SIMULATED: no real vessel, sea or forecast lies behind its numbers.")
     if live:
         return _live(folder, serve or _PORT)
+    if samples:
+        return wrapped("", f"The samples are in {folder}: {', '.join(prepare_samples(folder))}.")
     kept = prepare(folder, terminal)
     holds = "a PHINS log, TRIAXYS and Miros spectra, forecast runs and a WAMIT RAO."
     remark = " The files that were there are kept." if kept else ""

@@ -6,8 +6,10 @@ from contextlib import contextmanager
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from seastate.demo import instruments, weather
+from seastate.demo.samples import write_samples
 from seastate.engine.listener import Listener
 from seastate_core import JobError
 
@@ -83,3 +85,14 @@ def prepare(folder: Path, listener: Listener, hours: int = weather.WEEK) -> list
         for name in listener.progress(lacking, "simulating", len(lacking)):
             _make(folder / name, contents[name])
     return [name for name in contents if name not in lacking]
+
+
+def prepare_samples(folder: Path) -> list[str]:
+    """Add the samples that the folder lacks, each whole or not at all, and name them all."""
+    with writing(folder), TemporaryDirectory(prefix=_MARK, dir=folder) as drafts:
+        write_samples(Path(drafts))
+        samples = sorted(Path(drafts).iterdir())
+        for sample in samples:
+            if not (folder / sample.name).exists():
+                sample.rename(folder / sample.name)
+    return [sample.name for sample in samples]

@@ -1,7 +1,6 @@
 """The demo, cut to its first 30 hours, against the truth that it was simulated from."""
 
 import gzip
-import shutil
 import warnings
 
 import numpy as np
@@ -16,7 +15,6 @@ from seastate.engine.listener import Listener
 from seastate_core.conventions import angle_between, circular_mean
 from seastate_core.rao import interpolate
 from seastate_core.waves import parameters
-from tests.test_docs import DOCS, blocks, commands
 
 HOURS = 30
 
@@ -103,26 +101,6 @@ def test_the_chain_as_edited_finds_what_was_simulated(week, cli):
     assert (worst > 1.3).any()
     assert not go[worst > 1.3].any()
     assert (worst[go] < 1).mean() > 0.5
-
-
-def test_the_tutorials_commands_run_in_order(week, cli, tmp_path, monkeypatch, blank_pictures):
-    shutil.copytree(week, tmp_path / "seastate-demo")
-    monkeypatch.chdir(tmp_path)
-    if not (week / "results" / "rao.nc").exists():
-        assert cli("run", "seastate-demo/rao.toml").returncode == 0
-    for name in ("hindcast.csv.gz", "outlook.csv"):
-        shutil.copy(DOCS.parent / "examples" / "data" / name, tmp_path)
-    (tmp_path / "plan.toml").write_text(blocks(DOCS / "tutorial.md", "toml")[0])
-    for arguments in commands(DOCS / "tutorial.md"):
-        done = cli(*arguments)
-        assert done.returncode == 0, done.stderr
-    assert {path.stem for path in tmp_path.glob("*.html")} == {
-        "lift",
-        "sea",
-        "crane",
-        "plan",
-        "day",
-    }
 
 
 def test_the_log_reads_back_as_the_motion(week):

@@ -1,23 +1,36 @@
-"""Write data/, which is all SIMULATED. Run it as `python examples/make_data.py`."""
+"""A few small files, all simulated, on which the manual's commands and the examples run."""
 
 import gzip
-import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from seastate.demo import instruments, vessel, weather
+from seastate_core.conventions import Array
 
-FIRST, LAST = 172, 174  # hours of the week
-SIMULATED = "# SIMULATED by seastate: not a real vessel or sea\n"
+_FIRST, _LAST = 172, 174  # hours of the week
+_SIMULATED = "# SIMULATED by seastate: not a real vessel or sea\n"
 
 
-def hindcast(folder: Path) -> None:
+def write_samples(folder: Path) -> None:
+    """Fill a folder with a motion log, a buoy's spectra, an RAO, two forecasts and a hindcast."""
+    (folder / "buoy").mkdir(parents=True, exist_ok=True)
+    instruments.buoy(range(_FIRST, _LAST + 1), folder / "buoy")
+    instruments.forecast_run(weather.WEEK, folder)
+    instruments.design_rao(folder)
+    _hindcast(folder)
+    log = vessel.motion(_FIRST, _LAST)[["heave", "roll", "pitch", "heading"]].to_dataframe()
+    with (folder / "mru.csv").open("w", encoding="ascii", newline="\n") as file:
+        file.write(_SIMULATED)
+        log.to_csv(file, float_format="%.3f", date_format="%Y-%m-%dT%H:%M:%SZ", lineterminator="\n")
+
+
+def _hindcast(folder: Path) -> None:
     """Five years of a northern sea, stormy in winter, and a later forecast that repeats five days."""
     random, time = np.random.default_rng(0), pd.date_range("2020", "2024-12-31T21:00", freq="3h")
 
-    def wander(steps: int) -> np.ndarray:
+    def wander(steps: int) -> Array:
         """A smooth series of unit variance, which remembers for about so many steps."""
         kernel = np.arange(6 * steps) * np.exp(-2 * np.arange(6 * steps) / steps)
         noise = random.standard_normal(len(time) + len(kernel) - 1)
@@ -34,24 +47,8 @@ def hindcast(folder: Path) -> None:
     table = pd.DataFrame(columns, time.rename("time"))
     later = table.loc["2024-03-04":"2024-03-08"].shift(365, "D")
     past, ahead = (
-        SIMULATED + one.to_csv(date_format="%Y-%m-%dT%H:%MZ", lineterminator="\n")
+        _SIMULATED + one.to_csv(date_format="%Y-%m-%dT%H:%MZ", lineterminator="\n")
         for one in (table, later.assign(issued=later.index[0]))
     )
     (folder / "hindcast.csv.gz").write_bytes(gzip.compress(past.encode(), mtime=0))
     (folder / "outlook.csv").write_bytes(ahead.encode())
-
-
-def main(folder: Path) -> None:
-    (folder / "buoy").mkdir(parents=True, exist_ok=True)
-    instruments.buoy(range(FIRST, LAST + 1), folder / "buoy")
-    instruments.forecast_run(weather.WEEK, folder)
-    instruments.design_rao(folder)
-    hindcast(folder)
-    log = vessel.motion(FIRST, LAST)[["heave", "roll", "pitch", "heading"]].to_dataframe()
-    with (folder / "mru.csv").open("w", encoding="ascii", newline="\n") as file:
-        file.write(SIMULATED)
-        log.to_csv(file, float_format="%.3f", date_format="%Y-%m-%dT%H:%M:%SZ", lineterminator="\n")
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "data")
