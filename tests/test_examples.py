@@ -51,7 +51,7 @@ def test_the_lift_takes_longer_in_winter_and_its_tables_reach_csv_excel_and_the_
     both = seastate.run(EXAMPLES / "lift.toml", report=tmp_path / "plan.html")
     assert both["envelope"].sizes["step"] == plan.sizes["step"]
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
-    assert page.index('id="answer"') < page.index('id="assumptions"') < page.index('id="figures"')
+    assert page.index('id="answer"') < page.index('id="assumptions"') < page.index("<figure>")
 
 
 def test_the_lift_has_a_window_in_the_forecast():

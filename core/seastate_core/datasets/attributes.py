@@ -48,7 +48,7 @@ _KNOWN: dict[str, tuple[str, str, str]] = {
     "sda": ("", "significant double amplitude, in the response's unit", ""),
     "mpm": ("", "most probable largest double amplitude in 3 hours, in the response's unit", ""),
     "tz": ("s", "mean zero-crossing period", ""),
-    "flag": ("", "reasons to doubt the row, apart by spaces", ""),
+    "flag": ("", "reasons to doubt the row, separated by spaces", ""),
 }
 _SPECTRUM = ("m2 s", "wave spectrum", f"{_WAVE}variance_spectral_density")
 _DIRECTIONAL = ("m2 s degree-1", "wave spectrum", f"{_WAVE}directional_variance_spectral_density")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from seastate_core import Chart
+from seastate_core import Chart, plural
 from seastate_core.conventions import Array
 from seastate_core.figures.phrases import against_limits, amount, limit_on, listed, titled, when
 from seastate_core.figures.polar import by_period
@@ -86,7 +86,7 @@ def motion_answer(result: xr.Dataset, *, predicted: bool) -> str:
         ]
     texts += against_limits(result)
     if lacking := len(time) - len(known):
-        texts.append(f"There are no numbers for {lacking} of {len(time)} times.")
+        texts.append(f"There are no numbers for {lacking} of {plural(len(time), 'time')}.")
     if "issued" in result.variables:
         texts.append(f"The forecast was issued {when(result['issued'].values.max())}.")
     return " ".join(filter(None, texts))

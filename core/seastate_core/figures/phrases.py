@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from seastate_core import plural
 from seastate_core.forecasts import in_words, plain_time, plain_unit
 from seastate_core.planning.judging import judged_in, stored_limits
 
@@ -124,7 +125,7 @@ def against_limits(result: xr.Dataset, in_full: bool = True) -> Iterator[str]:
         )
         most = f"its limit of {limit.value:g} {plain_unit(limit.unit)}".strip()
         most += f" for the step {limit.step}" * bool(limit.step)
-        count = f" at {over or doubtful} of {total} times" * (total > 1)
+        count = f" at {over or doubtful} of {plural(total, 'time')}" * (total > 1)
         if over:
             yield f"{name} is over {most}{count}."
         elif doubtful:

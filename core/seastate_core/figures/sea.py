@@ -168,7 +168,8 @@ def _records_in_period(role: Role, time: Array, context: FigureContext) -> xr.Da
     last = last[(times[last] >= time[0] - _MARGIN) & (times[last] <= time[-1] + _MARGIN)]
     if not len(last):
         context.warn(
-            f"--{role} is not drawn beside the estimate, as it has no record of that time."
+            f"--{role} is not drawn beside the estimate, as it has no record of that time. Give "
+            "files for the log's period."
         )
         return None
     return waves.isel(time=last)

@@ -14,6 +14,7 @@ from seastate_core.forecasts.timeline import HOUR
 from seastate_core.motion import SECOND, UNDER_WAY
 from seastate_core.motion.pairing import LONGEST_RECORD
 from seastate_core.motion.windows import TURNING
+from seastate_core.results import flagged
 from seastate_core.seakeeping import parse_response
 from seastate_core.seakeeping.responses import RELATIVE
 from seastate_core.waves import parameters
@@ -182,7 +183,7 @@ def measured_motion(
 def _off_speed(column: Callable[[str], Array], context: Reporter) -> Array:
     """Where the vessel's speed was not that of the forecast, which is the job's, or else zero."""
     planned, logged = context.job.speed or 0.0, column("speed")
-    moving = np.char.find(column("flag").astype(str), "under_way") >= 0
+    moving = flagged(column("flag"), "under_way")
     # A stored table may have the flag without the speed. A log with no speed is taken to be as planned.
     if not np.nan_to_num(logged).any():
         return moving & (planned <= UNDER_WAY)

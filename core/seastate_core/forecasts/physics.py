@@ -10,6 +10,7 @@ import xarray as xr
 from seastate_core import EstimatorContext, Reporter, Role
 from seastate_core.conventions import Array
 from seastate_core.forecasts.timeline import Timeline
+from seastate_core.results import flagged
 from seastate_core.seakeeping import parse_response, predict
 from seastate_core.waves import parameters, spectrum
 
@@ -129,7 +130,7 @@ class Physics:
                 spread = np.nan_to_num(waves["dspr"].values[chosen]) if "dspr" in waves else 0.0
                 inputs = efth.isel(time=chosen), self._rao, self._responses, quiet
                 result = predict(*inputs, heading=heading[part], speed=self._speed, spread=spread)
-                raised = [np.char.find(result["flag"].values, word) >= 0 for word in _FLAGS]
+                raised = [flagged(result["flag"].values, word) for word in _FLAGS]
                 sda, mpm, tz, bound = (result[n].values for n in ("sda", "mpm", "tz", "sda_bound"))
                 tables.append([sda, mpm, tz, np.sqrt(np.maximum(bound**2 - sda**2, 0)), *raised])
         return np.concatenate(tables, axis=1)

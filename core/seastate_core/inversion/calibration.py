@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from seastate_core import InputError, WindowContext
+from seastate_core import InputError, WindowContext, plural
 from seastate_core.conventions import NINETY_PER_CENT, Array
 from seastate_core.inversion.fit import is_poor
 from seastate_core.inversion.observations import Observations, observe_datasets
@@ -84,7 +84,7 @@ def calibrate(context: WindowContext, rao: xr.Dataset) -> Calibration:
     dofs = [dof for dof in _DOFS if dof in outline and dof in rao["dof"].values]
     if len(dofs) < 2 or not has_phase(rao):
         raise InputError(
-            f"the vessel is learned from how her motions go together, so {outline.attrs['source']} and "
+            f"calibration works from how the motions go together, so {outline.attrs['source']} and "
             f"{rao.attrs['source']} must share two of heave, roll and pitch, and best all three. The RAO "
             "must have phases."
         )
@@ -95,7 +95,7 @@ def calibrate(context: WindowContext, rao: xr.Dataset) -> Calibration:
     sample = [at_origin(one, dofs, found[2:]) for one in windows[:: -(-len(windows) // _CHECKED)]]
     if poor := _mostly_poor(observed, solver, sample, np.array([found[:2], std[:2]])):
         context.warn(
-            "no roll resonance and no place of the sensor make the RAO give back the measured motions, "
+            "no roll resonance and no place of the sensor make the RAO reproduce the measured motions, "
             "so none is stated. Check that the RAO is this vessel's, and the log's units and signs."
         )
 
@@ -189,12 +189,12 @@ def _chosen_windows(
             "--rao hull computes an RAO for her speed" if _UNUSABLE["under_way"] in faults else ""
         )
         raise InputError(
-            f"none of the {count} windows of {record.outline.attrs['source']} can be learned from: "
+            f"no window of {record.outline.attrs['source']} can be learned from: "
             f"{left_out}. Give a period of steady motion in waves{'; ' * bool(remedy)}{remedy}."
         )
     rows = np.array(list(kept))[np.unique(np.linspace(0, len(kept) - 1, _MOST_WINDOWS).astype(int))]
     context.note(
-        f"The vessel is learned from {len(rows)} of {count} windows"
+        f"The vessel is calibrated on {len(rows)} of {plural(count, 'window')}"
         + (f". These are left out: {left_out}." if faults else ".")
     )
     return observed, sorted((kept[row] for row in rows), key=lambda one: one.speed), rows

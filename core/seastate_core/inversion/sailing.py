@@ -7,8 +7,8 @@ import xarray as xr
 
 from seastate_core import Reporter
 from seastate_core.motion import UNDER_WAY, CrossSpectra
-from seastate_core.rao.speeds import speeds_of
-from seastate_core.results import flags
+from seastate_core.rao.speeds import speed_beyond, speeds_of
+from seastate_core.results import flags, unflagged
 
 _STILL = 0.3  # m/s: a vessel that keeps station logs this much, in no one direction
 _SPEED_STEP = 0.1  # m/s: half of it shifts the period of an 8 s head sea by 0.4 %
@@ -25,12 +25,16 @@ def sailing(
     live motions.
     """
     speeds = speeds_of(rao) if under_way else np.zeros(1)
-    beyond = np.abs(spectra.speed - np.clip(spectra.speed, speeds[0], speeds[-1])) * spectra.usable
+    beyond = speed_beyond(speeds, spectra.speed) * spectra.usable
     refused = beyond > UNDER_WAY
     held = f"{speeds[0]:.3g} to {speeds[-1]:.3g} m/s" if len(speeds) > 1 else f"{speeds[0]:.3g} m/s"
     source = rao.attrs["source"]
     if refused.any():
-        cause = f"{source} is only for {held}" if under_way else "this estimator is for rest"
+        cause = (
+            f"{source} is only for {held}"
+            if under_way
+            else "this estimator is for a vessel at rest"
+        )
         remedy = (
             "Give an RAO for her speed" if under_way else "Use whittle, with an RAO for her speed"
         )
@@ -58,6 +62,5 @@ def sailing(
             "changing_speed": np.asarray(track.speed_std) > _SPEED_CHANGE,
             "no_speed": track.no_speed & spectra.usable,
         } | raised
-    others = [" ".join(w for w in words.split() if w not in raised) for words in spectra.flag]
-    flag = flags(raised, np.array(others))
+    flag = flags(raised, unflagged(spectra.flag, *raised))
     return replace(spectra, live=spectra.live & ~refused[:, None], speed=modelled, flag=flag)

@@ -123,8 +123,8 @@ def sea_states(
         context.note("Where the motions do not tell the wave direction, none is given.")
     if (poor := (solved | steep) & is_poor(fit, observed)).any():
         context.warn(
-            "in {} windows the estimated sea does not give back the "
-            "measured motions, and they are flagged poor_fit. Check that the RAO is this vessel's at "
+            "in {} windows the estimated sea does not reproduce the "
+            "measured motions, as the flag poor_fit shows. Check that the RAO is this vessel's at "
             "this loading, and the log's units, signs, timing and motion.point.",
             poor.sum(),
         )
@@ -151,7 +151,9 @@ def sea_states(
     result["ef"] = (("time", "freq"), density, about)
     oriented = solved & directed & ~no_heading
     if (solved & ~oriented).any():
-        context.note("A window with no true direction has no efth over dir. Its spectrum is in ef.")
+        context.note(
+            "A window with no true direction has only a frequency spectrum, in the variable ef."
+        )
     if not oriented.any():
         return result.assign(efth=(("time", "freq"), density))
     step, index = 360 / len(beta), np.arange(len(beta))

@@ -10,6 +10,7 @@ from seastate_core.inversion.observations import Observations, observe_datasets
 from seastate_core.motion import UNDER_WAY, CrossSpectra, Windows, windows_of
 from seastate_core.plugin.plugin_context import JobInputs, PluginContext
 from seastate_core.rao import has_phase
+from seastate_core.results import flagged
 
 # A window is suspect if a flip gives a good misfit, and the misfit as logged is clearly worse.
 _GOOD_MISFIT = 0.17  # for each motion
@@ -52,7 +53,7 @@ def check_signs(observed: Observations, context: WindowContext) -> Array:
 
 def _checkable(spectra: CrossSpectra) -> Array:
     """The windows that have two motions or more, and in which the RAO at rest applies."""
-    steady = np.array(["turning" not in words.split() for words in spectra.flag])
+    steady = ~flagged(spectra.flag, "turning")
     return (spectra.live.sum(axis=1) > 1) & steady & (np.abs(spectra.speed) <= UNDER_WAY)
 
 

@@ -19,6 +19,8 @@ from seastate_core.motion import (
     paired_spectrum,
 )
 from seastate_core.motion.pairing import in_batches
+from seastate_core.rao import speed_beyond
+from seastate_core.results import flagged
 from seastate_core.waves import direction_widths, moment
 
 LOWEST = 0.03  # Hz: below this the high-pass filter takes effect, and a mooring drives the motion
@@ -83,10 +85,7 @@ def gather_evidence(
             "--set heading=DEGREES."
         )
 
-    spectra["off_speed"] = (
-        np.abs(spectra["speed"] - np.clip(spectra["speed"], np.min(speeds), np.max(speeds)))
-        > UNDER_WAY
-    )
+    spectra["off_speed"] = speed_beyond(np.asarray(speeds), spectra["speed"]) > UNDER_WAY
     if not directed:  # the encounter frequency needs the waves' direction
         spectra["off_speed"] |= np.abs(spectra["speed"]) > UNDER_WAY
     kept = _usable_windows(spectra, m0, directed, source, context)
@@ -227,19 +226,20 @@ def _usable_windows(
 ) -> Array:
     """The indices of the windows that can be learned from. ``m0`` is each one's wave variance."""
 
-    def flagged(word: str) -> Array:
-        return np.array([word in flag.split() for flag in spectra["flag"]])
-
+    flag = spectra["flag"]
     faults = {
         "without motion": ~spectra["alive"].any(axis=1),
         "without waves": np.isnan(m0),
-        "turning": flagged("turning"),
+        "turning": flagged(flag, "turning"),
         "under way": spectra["off_speed"],
-        "with too little motion": flagged("low_signal"),
+        "with too little motion": flagged(flag, "low_signal"),
         "in calm water": m0 < CALM**2 / 16,
         "without a heading": np.isnan(spectra["heading"]) & directed,
     }
-    minor_faults = {"with gaps": flagged("gap"), "sampled too slowly": flagged("sparse")}
+    minor_faults = {
+        "with gaps": flagged(flag, "gap"),
+        "sampled too slowly": flagged(flag, "sparse"),
+    }
     kept, counts = np.ones(len(m0), bool), []
     for reason, fault in (faults | minor_faults).items():
         if not (count := np.count_nonzero(kept & fault)):

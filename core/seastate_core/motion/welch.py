@@ -263,10 +263,10 @@ def _report(cleaned: list[Stretches], usable: Array, source: str, context: Repor
     if bridged := sum(parts.bridged for parts in cleaned):
         context.note("{} missing samples, in drop-outs of 3 s or less, are interpolated.", bridged)
     if any(parts.resampled for parts in cleaned):
-        context.note("The motion is resampled to even steps where it had none.")
+        context.note("The motion is resampled where its time steps were uneven.")
     if sparse := sum(parts.slowest > SLOWEST_STEP for parts in cleaned):
         context.warn(
-            f"{{}} windows of {source} cannot be used: their samples are over {SLOWEST_STEP:g} s "
+            f"{{}} windows of {source} cannot be used: the samples are over {SLOWEST_STEP:g} s "
             "apart, and waves need one a second. See the record with `seastate inspect`.",
             sparse,
         )

@@ -19,6 +19,7 @@ from seastate_core.planning.checks import limited_sea
 from seastate_core.planning.limits import Limit, each_limit, limit_key
 from seastate_core.planning.tables import described_table, with_tables
 from seastate_core.reading.table.survey import SilentContext
+from seastate_core.results import flagged
 from seastate_core.seakeeping import Response
 
 _LOGGED = (*DOFS, "elevation")
@@ -77,7 +78,7 @@ def with_limits(
                 unjudged[label] = f"{limit_key(limit.key, limit.step)} cannot be judged: {error}"
                 continue
             if tables[name] is not result:
-                dead = np.char.find(tables[name]["flag"].values[:, 0], "dead_channel") >= 0
+                dead = flagged(tables[name]["flag"].values[:, 0], "dead_channel")
                 further[label] = np.where(dead, np.nan, _bound_in(limit, tables[name]))
     if further:
         limited = np.transpose([*further.values()]), "", "what is limited, in the limit's unit"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
@@ -189,6 +189,13 @@ class Estimator(Plugin):
     figures
         ``figures(result, context)`` gives its figures for a report. One that fails is a warning.
         The context has the job's waves, forecast and RAO, if any, but never its motion.
+    question
+        What its result answers, such as ``"How steep are the waves?"``. It heads the estimator's
+        section of a report.
+    flags
+        For each flag word of its own, a sentence on what it means and one on what to do about it.
+        The command and the report show these. The core's words are explained already, and one that
+        is given here replaces the core's explanation.
     """
 
     needs: tuple[str, ...]
@@ -200,6 +207,8 @@ class Estimator(Plugin):
     windowed: bool = False
     answer: Callable[[xr.Dataset], str] | None = None
     figures: Callable[[xr.Dataset, Context], Iterable[Chart]] | None = None
+    question: str = ""
+    flags: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 Results = Mapping[str, "xr.Dataset"]

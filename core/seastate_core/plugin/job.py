@@ -24,7 +24,7 @@ _RESERVED = {"surge", "sway", "heave", "roll", "pitch", "yaw", "velocity", "acce
 
 def _measurable(limit: float) -> float:
     if not 1e-12 <= limit <= 1e30:
-        raise ValueError("no motion or sea is measured in such numbers")
+        raise ValueError("a limit must lie between 1e-12 and 1e30")
     return limit
 
 
@@ -33,7 +33,7 @@ Limits = dict[str, Annotated[float, Field(gt=0), AfterValidator(_measurable)]]
 
 def long_enough(duration: timedelta) -> timedelta:
     if duration < timedelta(minutes=5):
-        raise ValueError("work takes 5min or more; a bare number is seconds, so write 6h")
+        raise ValueError("work must last 5min or more; a bare number is seconds, so write 6h")
     return duration
 
 
@@ -58,9 +58,15 @@ class Step(Options):
     duration: Annotated[Duration, AfterValidator(long_enough)] = Field(
         description="The planned time, such as 6h."
     )
-    contingency: Pause = Field(timedelta(0), description="A time such as 2h.")
-    limits: Limits = Field(default_factory=dict, description="Such as limits.hs = 2.5.")
-    wait: Pause | Literal["any"] = Field(timedelta(0), description='A time such as 2h, or "any".')
+    contingency: Pause = Field(
+        timedelta(0), description="Further time for which the limits must hold, such as 2h."
+    )
+    limits: Limits = Field(
+        default_factory=dict, description="The step's own limits, such as limits.hs = 2.5."
+    )
+    wait: Pause | Literal["any"] = Field(
+        timedelta(0), description='The longest wait before it, such as 2h, or "any".'
+    )
 
     @field_serializer("wait", when_used="json")
     def _as_text(self, wait: timedelta | str) -> str:
@@ -83,7 +89,9 @@ class Job(Options):
         le=50,
         description="Speed ahead through the water, in m/s or as 12kn. Default: the log's, or else 0.",
     )
-    position: Numbers | None = Field(None, description="[latitude, longitude], north and east.")
+    position: Numbers | None = Field(
+        None, description="The site, as [latitude, longitude] in degrees north and east."
+    )
     depth: float | None = Field(
         None, gt=0, allow_inf_nan=True, description="Water depth in m, or inf."
     )
@@ -94,7 +102,7 @@ class Job(Options):
     responses: Names | None = Field(
         None,
         min_length=1,
-        description="Such as roll,crane.heave.velocity. "
+        description="The motions to report, such as roll,crane.heave.velocity. "
         "Default: heave, roll, pitch and each point's heave.",
     )
     limits: Limits = Field(
@@ -122,7 +130,7 @@ class Job(Options):
     @classmethod
     def _floats_a_hull(cls, depth: float | None) -> float | None:
         if depth is not None and not depth >= 0.1:
-            raise ValueError("even a model basin is 0.1 m deep. Give the depth in metres")
+            raise ValueError("the depth must be 0.1 m or more. Give it in metres")
         return depth
 
     @field_validator("position")
@@ -152,7 +160,7 @@ class Job(Options):
     @model_validator(mode="after")
     def _runs_forwards(self) -> Self:
         if self.start and self.end and self.end < self.start:
-            raise ValueError(f"end ({self.end}) lies before start ({self.start})")
+            raise ValueError(f"end ({self.end}) lies before start ({self.start}). Swap them")
         return self
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self, get_args
@@ -23,6 +24,23 @@ class Fact(NamedTuple):
     source: str
 
 
+_SINGULAR = {"are": "is", "have": "has", "do": "does", "were": "was", "their": "its", "they": "it"}
+
+
+def _of_one(before: str, after: str) -> str:
+    """What follows a count of one: "windows have no numbers" becomes "window has no numbers".
+
+    The clause's pronouns and auxiliary verbs follow the noun. After a preposition, as in "in 1
+    window", the count is not the subject, and only a clause that starts with "which" follows it.
+    """
+    noun = re.match(r"((?: (?!of |s )[a-z]+)?? [a-z]{2,})s\b(.*?)(?=[.:;(](?:\s|$)|$)", after, re.S)
+    if noun is None:
+        return after
+    governed = re.search(r"\b(in|of|for|at|from) $", before, re.I)
+    words = rf"{'(?<=which )' if governed else '(?<!not )'}\b({'|'.join(_SINGULAR)})\b"
+    return noun[1] + re.sub(words, lambda word: _SINGULAR[word[0]], noun[2]) + after[noun.end() :]
+
+
 class Message(NamedTuple):
     """A note or a warning. A settled ``fact`` travels among the notes, and is written apart."""
 
@@ -39,7 +57,9 @@ class Message(NamedTuple):
     def text(self) -> str:
         text = self.template
         for count in self.counts:
-            text = text.replace("{}", str(count), 1)
+            before, mark, after = text.partition("{}")
+            if mark:
+                text = before + str(count) + (_of_one(before, after) if count == 1 else after)
         return text
 
     @property

@@ -13,7 +13,7 @@ from seastate_core.rao.operations import (
     mirror,
     rao_dataset,
 )
-from seastate_core.rao.speeds import at_speed, speeds_of, swap_sense, with_roll_moved
+from seastate_core.rao.speeds import at_speed, speed_beyond, speeds_of, swap_sense, with_roll_moved
 
 __all__ = [
     "at_point",
@@ -25,6 +25,7 @@ __all__ = [
     "mirror",
     "on_common_frequencies",
     "rao_dataset",
+    "speed_beyond",
     "speeds_of",
     "swap_sense",
     "with_roll_moved",

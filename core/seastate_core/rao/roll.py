@@ -6,6 +6,7 @@ the encounter frequency. Speed and loading move that sharp factor, and hardly ch
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import exp
 
 import numpy as np
 import xarray as xr
@@ -53,10 +54,13 @@ class RollMode:
     damping: float
     shape: Mapping[str, float]
 
+    def moved_values(self, logs: Array) -> tuple[float, float]:
+        """The natural frequency and the damping, multiplied by exp(``logs``)."""
+        return self.natural * exp(logs[0]), max(self.damping * exp(logs[1]), LEAST_DAMPING)
+
     def moved(self, logs: Array) -> "RollMode":
-        """The mode with its natural frequency and its damping multiplied by exp(``logs``)."""
-        natural, damping = np.exp(logs) * (self.natural, self.damping)
-        return replace(self, natural=float(natural), damping=max(float(damping), LEAST_DAMPING))
+        natural, damping = self.moved_values(logs)
+        return replace(self, natural=natural, damping=damping)
 
     def shares(self, dofs: Sequence[str]) -> Array:
         return np.array([self.shape.get(dof, 0.0) for dof in dofs])

@@ -32,6 +32,11 @@ def speeds_of(rao: xr.Dataset) -> Array:
     return np.atleast_1d(rao["speed"].values) if "speed" in rao.coords else np.zeros(1)
 
 
+def speed_beyond(speeds: Array, speed: Array) -> Array:
+    """By how many m/s each ``speed`` lies outside the range of an RAO's ``speeds``, or else 0."""
+    return np.abs(speed - np.clip(speed, speeds.min(), speeds.max()))
+
+
 def encounter_of(rao: xr.Dataset, speed: float) -> Array:
     """The signed encounter frequency in Hz over the RAO's (freq, beta), at a speed in m/s."""
     depth = float(rao.attrs.get("depth", np.inf))

@@ -15,7 +15,7 @@ FORMAT_VERSION = 1
 """The version of the format of job files, and of everything that seastate writes."""
 
 _JSON_ATTRS = ("settings", "inputs", "facts")
-_LINE_ATTRS = ("notes", "warnings")
+_LINE_ATTRS = ("notes", "warnings", "flag_explanations")
 
 
 def check_format_version(version: object, source: object) -> None:
@@ -48,30 +48,6 @@ def fact_lines(result: xr.Dataset) -> list[str]:
 def fact_line(fact: Mapping[str, str]) -> str:
     text = f"{fact['fact']} is {fact['value']} ({fact['source']})"
     return ": ".join(filter(None, (fact["role"], fact["location"], text)))
-
-
-def flags(raised: Mapping[str, Array], earlier: Array | None = None) -> Array:
-    """The ``flag`` column of a result.
-
-    Parameters
-    ----------
-    raised
-        For each flag word, a boolean array of the rows that get it. The arrays broadcast.
-    earlier
-        Flags that the rows already have, as text. The new words follow these.
-
-    Returns
-    -------
-    Text in the broadcast shape: each row's words separated by spaces, or empty.
-    """
-    shapes = [np.shape(array) for array in (*raised.values(), earlier) if array is not None]
-    rows: Array = np.full(np.broadcast_shapes(*shapes), "").astype(object)
-    if earlier is not None:
-        rows[...] = earlier
-    for word, condition in raised.items():
-        where = np.broadcast_to(condition, rows.shape)
-        rows[where] = [f"{words} {word}".lstrip() for words in rows[where]]
-    return rows.astype(str)
 
 
 def real_valued(dataset: xr.Dataset) -> xr.Dataset:

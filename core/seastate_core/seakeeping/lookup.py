@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from seastate_core import Reporter
+from seastate_core import Reporter, plural
 from seastate_core.conventions import Array, angle_between, encounter_frequency, relative_direction
 from seastate_core.rao.operations import covers
 from seastate_core.rao.peaks import resolving_frequencies
@@ -126,7 +126,7 @@ def on_headings(
         raise too_few_headings(rao, OTHER_DIRECTIONS)
     if guesses:
         context.warn(
-            f"in {guesses} seas, over half of the motion on some heading comes from periods or "
+            f"in {plural(guesses, 'sea')}, over half of the motion on some heading comes from periods or "
             f"directions at which {rao.attrs.get('source', 'the RAO')} had no data to learn from. "
             "Learn it from more varied seas and headings."
         )

@@ -114,7 +114,8 @@ def measure(
     placed = any({"point", "moved_from"} & motion[name].attrs.keys() for name in motion)
     if not placed and any(len(arms) > 1 for arms, _ in parts):
         context.note(
-            "The sensor is taken to be at the origin. If it is not, --set motion.point=[x,y,z]."
+            "The sensor is taken to be at the origin. If it is not, give its place with --set "
+            "motion.point=[X,Y,Z]."
         )
     dofs = list(dict.fromkeys(dof for arms, gravity in parts for dof in arms | gravity))
     spectra = cross_spectra(

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from seastate_core import InputError, Reporter
 from seastate_core.conventions import Array, encounter_frequency
 from seastate_core.motion import UNDER_WAY
+from seastate_core.rao import speeds_of
 from seastate_core.rao.completion import symmetry_advice
 from seastate_core.rao.operations import covers
 from seastate_core.rao.peaks import resolving_frequencies
@@ -84,7 +85,7 @@ def predict(
     heading, speed, spread = (
         np.broadcast_to(x, count).astype(float) for x in (heading, speed, spread)
     )
-    speeds = rao["speed"].values if "speed" in rao.coords else np.zeros(())
+    speeds = speeds_of(rao)
     modelled = np.round(np.clip(speed, speeds.min(), speeds.max()), 2)
     if len(np.unique(modelled)) > 20:  # each speed needs tables of its own
         modelled = np.round(modelled, 1)
@@ -203,14 +204,15 @@ def planned_speed(rao: xr.Dataset, speed: float | None) -> float:
     InputError
         If the speed lies beyond the RAO's.
     """
-    speeds = rao["speed"].values if "speed" in rao.coords else np.zeros(())
+    speeds = speeds_of(rao)
     if speed is None:
-        speed = 0.0 if speeds.ndim else float(speeds)
+        speed = 0.0 if "speed" in rao.dims else float(speeds[0])
     if not speeds.min() - _SAME_SPEED <= speed <= speeds.max() + _SAME_SPEED:
-        listed = ", ".join(f"{one:g}" for one in np.atleast_1d(speeds))
+        listed = ", ".join(f"{one:g}" for one in speeds)
         raise InputError(
             f"the job's speed is {speed:g} m/s, and {rao.attrs['source']} is for {listed} m/s. "
-            "Give an RAO that covers that speed, or another speed. Speeds are in m/s, not knots."
+            "Give an RAO that covers that speed, or another speed. A bare speed is in m/s: for "
+            "knots, write 12kn."
         )
     return speed
 
@@ -262,6 +264,6 @@ def _warn(
     if off_speed.any():
         context.warn(
             f"in {{}} records the vessel's speed is beyond those of {source}, whose "
-            "nearest is used. They are flagged under_way. Give an RAO for those speeds.",
+            "nearest is used. The flag is under_way. Give an RAO for those speeds.",
             off_speed.sum(),
         )

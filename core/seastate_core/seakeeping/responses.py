@@ -89,7 +89,7 @@ def parse_response(name: str, job: Job, dofs: Collection[str] = DOFS) -> Respons
     dof = words[-1].lower()
     if felt and (dof not in TRANSLATIONS or derivative == 1):
         raise JobError(
-            f"{name!r} is not a response: what is felt is an acceleration along, across or up. "
+            f"{name!r} is not a response: felt is for the acceleration along the deck, across it, or up. "
             "Write [POINT.]surge.felt, [POINT.]sway.felt or [POINT.]heave.felt."
         )
     if len(words) in (1, 2) and dof in dofs:
@@ -101,7 +101,7 @@ def parse_response(name: str, job: Job, dofs: Collection[str] = DOFS) -> Respons
         hint = f" {did_you_mean(words[0], job.points)}" if job.points else ""
         raise JobError(
             f"the response {name} names the point {words[0]!r}, which the job does not define."
-            f"{hint} Define it with --set 'points.{words[0]}=[x,y,z]'."
+            f"{hint} Define it with --set 'points.{words[0]}=[X,Y,Z]'."
         )
     points = ("", *job.points)
     combinations = [*product(points, dofs, _DERIVATIVES), *product(points, TRANSLATIONS, ["felt"])]

@@ -146,7 +146,7 @@ def _resonance(rao: xr.Dataset, dof: str, freq: Array) -> Array:
 def _require_phases(rao: xr.Dataset, response: Response) -> None:
     if not has_phase(rao):
         raise InputError(
-            f"{response.name} takes the phases of the motion, and {rao.attrs.get('source', 'the RAO')} "
+            f"{response.name} needs the phases of the motion, and {rao.attrs.get('source', 'the RAO')} "
             "has only amplitudes. Give an RAO with phases."
         )
 

@@ -155,8 +155,8 @@ def _model_systems(
             context.note("Wind sea and swell are scaled so that together they have the total Hs.")
         if (usable & ~close).any():
             context.note(
-                "In {} records wind sea and swell do not add up to the total Hs. They are kept as "
-                "given, and any rest has the total's period and direction.",
+                "In {} records wind sea and swell do not add up to the total Hs. The two are kept "
+                "as given, and any remainder has the total's period and direction.",
                 (usable & ~close).sum(),
             )
         scale = np.where(close, ratio, usable)

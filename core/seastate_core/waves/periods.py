@@ -87,7 +87,7 @@ def with_peak_periods(waves: xr.Dataset, context: Reporter, role: str) -> xr.Dat
                 if beyond := int(np.isnan(tp[lacking]).sum()):
                     context.warn(
                         f"{{}} records have no spectrum, because the shape {shape} has no mean period "
-                        f"as long as theirs at their Hs. Use --set {role}.shape=jonswap.",
+                        f"so long at that Hs. Use --set {role}.shape=jonswap.",
                         beyond,
                     )
         if system and f"tp{system}" not in waves and np.nansum(hs):

@@ -101,11 +101,19 @@ def _draw(result: xr.Dataset, figure: "Figure") -> None:
         axes.margins(x=0.15, y=0)
 
 
+_FLAGS = {
+    "unknown": "The motion does not determine this parameter. Give more hours of heave, roll and "
+    "pitch, in seas from the side and from ahead.",
+}
+
+
 @hookimpl
 def seastate_estimators() -> Estimator:
     return Estimator(
         name="calibrate",
         summary="The roll period, the roll damping and the sensor's place, from motion and an RAO.",
+        question="What are the vessel's roll period and damping, and where is the sensor?",
+        flags=_FLAGS,
         needs=("motion", "rao"),
         estimate=estimate,
         figures=figures,

@@ -54,6 +54,7 @@ def seastate_estimators() -> Estimator:
     return Estimator(
         name="measured",
         summary="Motion statistics of the vessel and its points, from a motion log.",
+        question="How did the vessel move?",
         needs=("motion",),
         provides="motion statistics",
         default_for=("motion",),

@@ -29,6 +29,7 @@ def seastate_estimators() -> Estimator:
     return Estimator(
         name="whittle",
         summary="The sea state from motion and an RAO, with its uncertainty and its wave systems.",
+        question="What is the sea around the vessel?",
         needs=("motion", "rao"),
         optional=("forecast",),
         default_for=("motion rao",),

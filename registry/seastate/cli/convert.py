@@ -10,7 +10,12 @@ def convert(
     source: Src,
     out: Annotated[str, argument("OUT", "A .nc, .csv, .xlsx or .json file.")],
     role: Annotated[
-        str | None, option("ROLE", "motion, waves, forecast, rao or result.", "--as")
+        str | None,
+        option(
+            "ROLE",
+            "What to take from a file that holds several: motion, waves, forecast, rao or result.",
+            "--as",
+        ),
     ] = None,
     sets: Sets = None,
     plugin: Plugins = None,

@@ -13,10 +13,12 @@ from seastate.cli.terminal import Terminal
 def run(
     job: Annotated[Path | None, argument("JOB.toml", "A job file. Flags override it.")] = None,
     motion: Annotated[Repeated, option("SRC", "Measured motion.")] = None,
-    waves: Annotated[Repeated, option("SRC", "The waves.")] = None,
+    waves: Annotated[Repeated, option("SRC", "Measured or hindcast waves.")] = None,
     forecast: Annotated[Repeated, option("SRC", "Forecast waves.")] = None,
     rao: Rao = None,
-    estimator: Annotated[Repeated, option("NAME", "Default: follows from the inputs.")] = None,
+    estimator: Annotated[
+        Repeated, option("NAME", "The method. By default it follows from the inputs.")
+    ] = None,
     sets: Sets = None,
     out: Annotated[
         str | None,

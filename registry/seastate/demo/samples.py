@@ -36,7 +36,7 @@ def _hindcast(folder: Path) -> None:
         noise = random.standard_normal(len(time) + len(kernel) - 1)
         return np.convolve(noise, kernel / np.linalg.norm(kernel), "valid")
 
-    winter, storm = np.cos(2 * np.pi * (time.dayofyear.values - 15) / 365.25), wander(7)
+    winter, storm = np.cos(2 * np.pi * (time.day_of_year.values - 15) / 365.25), wander(7)
     hs = 1.7 * np.exp(0.33 * winter + 0.42 * storm + 0.1 * wander(200))
     columns = {
         "hs": hs.round(2),

@@ -200,7 +200,10 @@ class MotionFiles(Samples):
         if not contents.paths:
             contents.paths = spool(file.reading, self._job, self._space.scratch).paths
         if len(contents.paths) < len(contents.pieces):
-            raise InputError(f"{file.path} changed while it was being read. Run again.")
+            raise InputError(
+                f"{file.path} changed while it was being read. Run again on a copy, or follow a "
+                "growing log with `seastate watch`."
+            )
         return contents.load(place)
 
     def between(self, span: Span, context: Reporter) -> xr.Dataset:
@@ -244,7 +247,7 @@ class MotionFiles(Samples):
             self._sources, self.label, self._by_file, refusals, self._job
         )
         if self._passed_over:
-            text = "{} files are not read, since they begin and end outside the job's period."
+            text = "{} files are not read, since they are outside the job's period."
             whole.notes.append(Message(text, (self._passed_over,)))
         return whole
 

@@ -24,6 +24,7 @@ from seastate_core.datasets.attributes import with_attributes
 from seastate_core.plugin.context import Item
 from seastate_core.plugin.plugin_context import JobInputs, Loaded, PluginContext, naming
 from seastate_core.plugin.provenance import InputFile, Message
+from seastate_core.results.flag_words import with_flag_meanings
 
 
 class Run(JobInputs):
@@ -89,7 +90,10 @@ class Run(JobInputs):
                 del self._made[key]
                 raise
         if self._made[key] is None:
-            raise JobError(f"{key[1]} is needed in order to make itself. Choose another plugin.")
+            raise JobError(
+                f"{key[1]} cannot be made, because the plugin that makes it asks for it as an "
+                "input. Choose another plugin."
+            )
         return self._made[key]
 
     def _input(self, role: str) -> Input:
@@ -139,7 +143,10 @@ class Run(JobInputs):
         estimators = self.catalogue.plugins("estimator")
         makers = [other.name for other in estimators if other.provides == estimator.provides]
         if (maker := table.attrs.get("estimator", estimator.name)) not in makers:
-            text = f"{table.attrs['source']} is taken as measured motion, although {maker} made it."
+            text = (
+                f"{table.attrs['source']} is taken as measured motion, although {maker} made it. "
+                "Give the motion log itself, or stored motion statistics."
+            )
             provenance.warnings.append(Message(text))
         return finished(table, provenance)
 
@@ -164,7 +171,7 @@ class Run(JobInputs):
         provenance.files += [InputFile("estimator", name, str(f), file_hash(f)) for f in files]
         own = provenance.settings.get("estimator", {}) | options.model_dump(mode="json")
         provenance = provenance.with_settings(self.job, estimator=own | {"name": name})
-        result = with_attributes(result)
+        result = with_flag_meanings(with_attributes(result), estimator.flags)
         result.attrs.pop("from_job_motion", None)
         # An RAO that an estimator gives is an input to later runs.
         kind = "rao" if "rao" in result else "result"

@@ -31,7 +31,9 @@ class StandaloneSource:
         if role is not None and role not in (*ROLES, "result"):
             raise JobError(f"{role} is not a role. {did_you_mean(role, (*ROLES, 'result'))}")
         if not self.sources:
-            raise JobError("there is nothing to read: the list of sources is empty.")
+            raise JobError(
+                "there is nothing to read: the list of sources is empty. Give at least one."
+            )
         if role is not None:
             held = [role]
         elif is_in_memory(first := self.sources[0]):

@@ -44,7 +44,10 @@ class _BlockInputs(JobInputs):
 
     def variant(self, keys: Any) -> Any:
         if keys.keys() & {"start", "end", "window", "step"}:
-            raise TypeError("a windowed estimator cannot change its block's period or windows")
+            raise TypeError(
+                "a windowed estimator cannot change its block's period or windows. Leave those "
+                "keys out of context.variant, or set windowed=False"
+            )
         return super().variant(keys)
 
 

@@ -20,7 +20,10 @@ class Workspace(ExitStack):
     def __init__(self, workers: int = 1, scheduler: str | None = None) -> None:
         super().__init__()
         if workers < 1 or (scheduler and workers > 1):
-            raise JobError("--workers takes a number from 1 up, and does not go with --scheduler.")
+            raise JobError(
+                "--workers takes a number from 1 up, and cannot be given with --scheduler. Give "
+                "only one of the two."
+            )
         self.workers, self.scheduler = workers, scheduler
         self.output: Path | None = None
         """With one, finished blocks outlive the run."""
@@ -47,7 +50,10 @@ class Workspace(ExitStack):
         try:
             return self.enter_context(temporary_folder(Path(tempfile.gettempdir()), "seastate-"))
         except OSError as error:
-            raise JobError(f"there is no room for temporary files ({error}). Set TMPDIR.") from None
+            raise JobError(
+                f"there is no room for temporary files ({error}). Free some space, or set the "
+                "environment variable TMPDIR to another folder."
+            ) from None
 
     @cached_property
     def cache(self) -> Cache:

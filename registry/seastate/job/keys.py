@@ -148,7 +148,8 @@ def validated(model: type[Model], keys: Keys, prefix: str = "", owner: str = "th
             given[name] = _as_text(value)
         elif isinstance(value, bool) and bool not in (annotation, *get_args(annotation)):
             raise JobError(
-                f"{prefix}{name} cannot be {str(value).lower()}: it is not a yes-or-no key."
+                f"{prefix}{name} cannot be {str(value).lower()}: it is not a yes-or-no key. Give "
+                "it a value."
             )
         if isinstance(value, JobText) and Path in (annotation, *get_args(annotation)):
             given[name] = path_of(value)

@@ -63,7 +63,10 @@ def compose(
     steps = steps_of(in_file.get("steps"), keys.get("steps"))
     keys = merged(in_file, _sectioned(keys)) | {"steps": steps}
     if isinstance(keys.get("step"), list | dict):
-        raise JobError("step is the time between windows. An operation's steps are each [[steps]].")
+        raise JobError(
+            "step is the time between windows, and cannot be a list or a section. For an "
+            "operation's steps, write [[steps]]."
+        )
     known = [*Job.model_fields, *_SECTIONS]
     for name in keys.keys() - known:
         if owners := [section for section in _SECTIONS if name in _keys_of(section, catalogue)]:

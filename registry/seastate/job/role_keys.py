@@ -34,7 +34,7 @@ class MotionKeys(Options):
         held = [name for name in (*DOFS, "elevation") if name in channels]
         if lacking := [name for name in self.flip if name not in held]:
             raise JobError(
-                f"motion.flip names {lacking[0]}, and the motions that it has are {', '.join(held)}."
+                f"motion.flip names {lacking[0]}, which the log lacks. Choose from: {', '.join(held)}."
             )
 
     def apply(self, motion: xr.Dataset, context: Reporter) -> xr.Dataset:
@@ -51,13 +51,19 @@ class MotionKeys(Options):
 
 class WaveKeys(Options):
     tp: float | None = Field(
-        None, ge=1, le=40, description="Peak period in s, where there is none."
+        None, ge=1, le=40, description="The peak period in s, for records that have none."
     )
     dm: float | None = Field(
-        None, ge=-360, le=360, description="Direction that waves come from, where there is none."
+        None,
+        ge=-360,
+        le=360,
+        description="Where waves come from, in degrees, for records that have no direction.",
     )
     dspr: float | None = Field(
-        None, ge=0, le=81, description="Spread in degrees, where there is none. 0 is long-crested."
+        None,
+        ge=0,
+        le=81,
+        description="The spread in degrees, for records that have none. 0 is long-crested.",
     )
     shape: Literal["jonswap", "pierson-moskowitz", "torsethaugen"] | None = Field(
         None, description="The spectrum that is made from Hs and Tp. Default: jonswap."
@@ -67,8 +73,8 @@ class WaveKeys(Options):
     )
     stamp: Literal["start", "centre", "end"] | None = Field(
         None,
-        description="Which moment of a record its time marks. Default: its centre when it is paired with "
-        "motion, and its end as to when a forecast may know of it.",
+        description="Which moment of a record its time marks. By default it is the centre when records "
+        "are paired with motion, and the end when they calibrate a forecast.",
     )
     duration: Duration | None = Field(
         None,
@@ -83,7 +89,9 @@ class WaveKeys(Options):
             gaps = name not in waves or bool(np.isnan(waves[name].values).any())
             needless = "dir" in waves.dims if name in ("dm", "dspr") else "efth" in waves
             if needless or not gaps:
-                context.warn(f"{key} is not used, because the source has its own.")
+                context.warn(
+                    f"{key} is not used, because the source has its own values. Remove the key."
+                )
             elif modelled:
                 waves.attrs[name] = value
             else:
@@ -103,7 +111,9 @@ class RaoKeys(Options):
     draught: float | None = Field(
         None, gt=0, description="Today's draught in m, to choose among several RAOs."
     )
-    check: bool = Field(True, description="Check the RAO's long-wave limits and its peaks.")
+    check: bool = Field(
+        True, description="Whether to check the RAO's long-wave limits and its peaks."
+    )
     fore_aft_symmetry: bool = Field(
         False, description="The hull is the same fore and aft: complete an RAO for 0 to 90°."
     )

@@ -24,7 +24,7 @@ def writer_of(ending: str, catalogue: Catalogue) -> Output:
     if len(able) != 1:
         raise JobError(
             f"{' and '.join(sorted(able)) or 'no outputs'} write {ending} files, where "
-            "exactly one must. See `seastate plugins`."
+            "exactly one must. Install or remove a plugin: `seastate plugins` lists them."
         )
     return catalogue.get("output", able.pop()).plugin
 
@@ -60,7 +60,7 @@ class Destination:
         if several and suffix in writers and not folder:
             raise JobError(
                 f"with several estimators --out is a folder, and {path} names a file. "
-                f"Write --out {path.with_suffix('')}."
+                f"Write --out {path.with_suffix('')}/."
             )
         if folder or several:
             self.paths = {path / f"{name}{end}": name for name in names for end in (".nc", ".csv")}

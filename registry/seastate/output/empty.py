@@ -5,28 +5,18 @@ from collections.abc import Mapping
 
 import xarray as xr
 
-from seastate_core.results import to_table
+from seastate_core import plural
+from seastate_core.results import flag_counts, flag_meaning, to_table
 
 _NOT_ANSWERS = ("heading", "speed", "beta")  # they describe a row that may have no answer
-_CAUSES = {
-    "gap": "the motion has too many gaps, or the wave records lack a height, period or direction. "
-    "See what the input holds with `seastate inspect`",
-    "short": "the record fills too little of its windows. Give a longer one, or a shorter window",
-    "sparse": "the samples lie too far apart. Waves need about one a second",
-    "dead_channel": "a logged motion stands still. Check the sensor",
-    "no_heading": "the vessel's heading is not known. Give it with --set heading=DEGREES",
-    "outside_rao": "the waves lie beyond the RAO's periods or headings. Extend the RAO",
-    "under_way": "the vessel is under way, and the RAO or the estimator is not for her speed. Use "
-    "whittle, with an RAO for that speed: --rao hull computes one from her main dimensions",
-    "too_steep": "the sea that fits the motion is steeper than waves can stand. Check that the speed "
-    "is logged or given, that the RAO is this vessel's, and the log's units",
-    "failed": "the fit failed. Check the log's units with `seastate inspect`",
-}
+# These flags only cast doubt on a row's numbers, so they are not why it has none.
+_DOUBTS = ("turning", "changing_speed", "no_speed", "low_signal", "short_history", "wrong_sign")
 
 
 def why_empty(results: Mapping[str, xr.Dataset]) -> str | None:
     """The most common cause, if no row of any result has a number."""
-    flags: Counter[str] = Counter()
+    counts: Counter[str] = Counter()
+    meanings: dict[str, str] = {}
     rows = 0
     for result in results.values():
         if result.attrs["kind"] != "result":
@@ -36,16 +26,13 @@ def why_empty(results: Mapping[str, xr.Dataset]) -> str | None:
         answers = [name for name in answers if name not in _NOT_ANSWERS]
         if not answers or table[answers].notna().any(axis=None):
             return None
-        flags.update(word for flag in table.get("flag", ()) for word in str(flag).split())
+        counts.update(own := flag_counts(table.get("flag", ())))
+        meanings |= {word: flag_meaning(result, word) for word in own}
         rows += len(table)
-    known = [word for word, _ in flags.most_common() if word in _CAUSES] or [
-        w for w, _ in flags.most_common()
-    ]
-    if not known:
+    if not counts:
         return "no row has a number. See what the inputs hold with `seastate inspect`."
-    summaries = " ".join(result.attrs.get("summary", "") for result in results.values())
-    cause = f": {_CAUSES[known[0]]}." if known[0] in _CAUSES else f". {summaries}".rstrip()
+    word = max(counts, key=lambda word: (word not in _DOUBTS, counts[word]))
     return (
-        f"no row has a number. The most common cause, in {flags[known[0]]} of {rows}, is the flag "
-        f"{known[0]}{cause}"
+        f"no row has a number. The most common cause, in {counts[word]} of {plural(rows, 'row')}, "
+        f"is the flag {word}. {meanings[word]}"
     )

@@ -36,7 +36,10 @@ def run_job(run: Run, allow_empty: bool = False) -> dict[str, xr.Dataset]:
         # Before the next warning, since a figure may be all that uses an input.
         report = Report(loaded, run) if any(one.is_report for one in destinations) else None
         for role in [role for role in run.inputs if role not in run.used]:
-            run.listener.warn(f"--{role} is not used by {' or '.join(names)}.")
+            run.listener.warn(
+                f"--{role} is not used by {' or '.join(names)}. Leave it out, or choose an estimator "
+                "that takes it."
+            )
         for destination in destinations:
             destination.write(results, run.files, report)
         return results

@@ -21,7 +21,7 @@ class Figures(list["Figure"]):
     """A list whose figures a notebook shows when it is a cell's last value."""
 
     def _ipython_display_(self) -> None:
-        from IPython.display import display  # type: ignore[import-not-found,unused-ignore]
+        from IPython.display import display
 
         for figure in self:
             display({"text/plain": figure.get_label()}, raw=True)
@@ -35,7 +35,10 @@ def figures_of(datasets: Mapping[str, xr.Dataset], run: Run) -> Figures:
         try:
             figure = render(chart)
         except Exception as error:  # the other figures are still worth having
-            run.listener.warn(f"the figure “{chart.title}” is left out: {error!r}.")
+            run.listener.warn(
+                f"the figure “{chart.title}” is left out ({error!r}). For a stored result, give "
+                "its netCDF file, which keeps all that its figures need."
+            )
             continue
         figure.set_label(chart.title)
         # A notebook shows a figure by itself only once pyplot is in use.

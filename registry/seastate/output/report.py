@@ -14,6 +14,7 @@ from seastate_core import Chart, Estimator, Output
 from seastate_core.figures.inputs import dataset_figures
 from seastate_core.plugin.plugin_context import Loaded, PluginContext
 from seastate_core.plugin.provenance import Message, Provenance
+from seastate_core.results.flag_words import with_flag_meanings
 
 
 def _readings(sources: Iterable[ResolvedSource]) -> Iterator[Reading]:
@@ -24,7 +25,10 @@ def _readings(sources: Iterable[ResolvedSource]) -> Iterator[Reading]:
 
 
 def _lacking(name: str, error: Exception) -> str:
-    return f"the report lacks figures of {name} ({type(error).__name__}: {error})."
+    return (
+        f"the report lacks figures of {name} ({type(error).__name__}: {error}). The numbers are not "
+        "affected. For a stored result, give its netCDF file."
+    )
 
 
 class Report:
@@ -54,6 +58,9 @@ class Report:
     def _illustrate(self, estimator: Estimator) -> None:
         name, context = estimator.name, PluginContext(self._run, "estimator", without_motion=True)
         result, own = self._results[name]
+        result = with_flag_meanings(result, estimator.flags).assign_attrs(
+            question=estimator.question
+        )
         try:
             if estimator.answer:  # the result may have been cut, or have grown, since it was made
                 result = result.assign_attrs(summary=estimator.answer(result))

@@ -23,7 +23,7 @@ FRAMES = """<iframe width=390 srcdoc="{page}"></iframe><iframe width=1200 srcdoc
 <pre></pre><script>onload = () => document.querySelector("pre").textContent = JSON.stringify(
   [...document.querySelectorAll("iframe")].map(({{contentDocument: page}}) => ({{
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-    sections: [...page.querySelectorAll("section")].map(one => one.id),
+    sections: [...page.querySelectorAll("section, aside")].map(one => one.id),
     scales: [...page.images].map(one => one.naturalWidth && one.width / one.naturalWidth),
     fetched: page.defaultView.performance.getEntriesByType("resource").length,
     scripts: page.scripts.length,
@@ -44,7 +44,13 @@ def report(tmp_path_factory):
 
     chart = Chart(MARKUP, MARKUP, lambda figure: figure.add_subplot(title=MARKUP))
     ours = Estimator(
-        name="ours", summary="", needs=(), estimate=estimate, figures=lambda *_: [chart]
+        name="ours",
+        summary="",
+        needs=(),
+        estimate=estimate,
+        figures=lambda *_: [chart],
+        question=MARKUP,
+        flags={"-->": MARKUP},
     )
     path = tmp_path_factory.mktemp("report") / "report.html"
     seastate.run(
@@ -85,7 +91,7 @@ def test_a_browser_shows_the_page_in_order_and_at_full_size_on_a_phone_and_a_des
     dom = chromium("--dump-dom", "--hide-scrollbars", frames.as_uri())
     phone, desk = json.loads(html.unescape(re.search("<pre>(.*)</pre>", dom)[1]))
     for seen in (phone, desk):
-        order = ["answer", "warnings", "figures", "tables", "inputs", "notes", "settings"]
+        order = ["answer", "warnings", "answer-2", "tables", "inputs", "notes", "settings"]
         assert seen["sections"] == order
         assert (seen["overflow"], seen["fetched"], seen["scripts"]) == (0, 0, 0)
         # Text of 9 points is then 12 pixels high.
@@ -95,7 +101,7 @@ def test_a_browser_shows_the_page_in_order_and_at_full_size_on_a_phone_and_a_des
 
 def test_the_page_prints_on_a_few_sheets_with_its_figures_as_drawings(report, chromium, tmp_path):
     chromium(f"--print-to-pdf={tmp_path / 'r.pdf'}", report.as_uri())
-    assert 2 <= len(re.findall(rb"/Type\s*/Page\b", (tmp_path / "r.pdf").read_bytes())) <= 5
+    assert 2 <= len(re.findall(rb"/Type\s*/Page\b", (tmp_path / "r.pdf").read_bytes())) <= 6
     assert report.read_text("utf-8").count(' src="data:image/svg+xml') == 3
 
 
@@ -104,7 +110,7 @@ def test_no_markup_gets_through_and_nothing_is_fetched(report):
     assert "<script" not in page
     assert page.count("<img") == 3
     assert "{{ 7*7 }}" in page
-    assert {*re.findall(r'(?:src|srcset|href)="(\w*)', page)} == {"data"}
+    assert {*re.findall(r'(?:src|srcset|href)="([#\w]*)', page)} == {"data", "#answer"}
     assert "url(" not in page
 
 

@@ -19,6 +19,7 @@ from seastate_core.inversion.sea_state import sea_states, tells_direction
 from seastate_core.inversion.whittle.forecast import forecast_priors
 from seastate_core.inversion.whittle.grid import BETA, FREQ
 from seastate_core.inversion.whittle.vessel import fit_of, solver_for, window_of
+from seastate_core.results import flagged
 from seastate_core.waves import wave_parameters
 
 _MAX_DIRECTION_STD = 25.0  # degrees: the standard deviation above which a mean direction is flagged
@@ -99,7 +100,7 @@ def likeliest_seas(context: WindowContext, dofs: Sequence[str] | None = None) ->
         extra={"hs_p05": hs / margin, "hs_p95": hs * margin, "unseen": unseen}
         | _system_columns(parts, spectra.heading, directed),
         raised={
-            "dead_channel": dead.any(axis=1) & (np.char.find(spectra.flag, "dead_channel") < 0),
+            "dead_channel": dead.any(axis=1) & ~flagged(spectra.flag, "dead_channel"),
             "vague_direction": directed & (direction_std > _MAX_DIRECTION_STD),
             "no_heave": np.isfinite(hs) & ~(live @ np.isin(spectra.dofs, "heave")),
             "sensor_place": misplaced,

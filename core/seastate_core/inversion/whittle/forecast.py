@@ -45,7 +45,7 @@ def forecast_priors(time: Array, heading: Array, context: WindowContext) -> list
     if not covered.all():
         context.warn(
             f"{{}} windows are over {MAX_OFFSET} from any time in "
-            f"{forecast.attrs['source']}, so model spectra are their prior. Check both clocks, or "
+            f"{forecast.attrs['source']}, so a model spectrum is the prior there. Check both clocks, or "
             "give a forecast that covers the motion.",
             (~covered).sum(),
         )

@@ -4,13 +4,11 @@ With Y the cross-spectra without the resonance, and R the resonator, the motions
 the static roll, and G gives each motion its share of it. So C is linear in 1, Re R, Im R and |R|².
 """
 
-from math import exp
-
 import numpy as np
 
 from seastate_core.conventions import Array
 from seastate_core.inversion.whittle.grid import flat, hermitian
-from seastate_core.rao.roll import LEAST_DAMPING, RollMode, resonator
+from seastate_core.rao.roll import RollMode, resonator
 from seastate_core.waves import bin_edges
 
 _PARTS = 8  # of a node's cell, over which the resonator is averaged
@@ -57,8 +55,7 @@ class Resonance:
 
     def _resonator(self, logs: Array) -> tuple[Array, Array, float]:
         assert self.mode
-        natural, damping = self.mode.natural * exp(logs[0]), self.mode.damping * exp(logs[1])
-        damping = max(damping, LEAST_DAMPING)
+        natural, damping = self.mode.moved_values(logs)
         return resonator(self._freq, natural, damping), self._freq / natural, damping
 
     @staticmethod

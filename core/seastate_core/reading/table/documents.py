@@ -75,7 +75,7 @@ def own_page(location: Location) -> Page:
 
 def _attribute(name: str, value: Any) -> Any:
     """A value as a dataset holds it."""
-    if name in ("notes", "warnings") and isinstance(value, list):
+    if name in ("notes", "warnings", "flag_explanations") and isinstance(value, list):
         return "\n".join(map(str, value))
     if value in ("inf", "-inf"):
         return float(value)

@@ -46,8 +46,8 @@ def _default_dofs(context: WindowContext) -> list[str]:
     logged = [dof for dof in common_dofs(context) if dof in context.load("motion")]
     if {"roll", "sway"} <= set(logged):
         context.note(
-            "Roll is left out, since sway tells the same and its RAO is surer. Choose other motions "
-            f"with --set {context.role}.dofs=heave,roll,pitch."
+            "Roll is left out, since sway tells the same about direction and its RAO is more "
+            f"certain. Choose other motions with --set {context.role}.dofs=heave,roll,pitch."
         )
         logged.remove("roll")
     return logged
@@ -75,8 +75,8 @@ def estimate(options: BayesianOptions, context: WindowContext) -> xr.Dataset:
             failed[at] = True
     if failed.any():
         context.warn(
-            "the solver failed in {} windows, which are flagged failed. Try a larger "
-            f"--set {context.role}.u1 and u2, or another --estimator.",
+            f"the solver failed in {{}} windows, which are flagged failed. Make {context.role}.u1 "
+            "and u2 larger, or try another estimator.",
             failed.sum(),
         )
     fit, directed = reproduction(observed, efth), tells_direction(observed)
@@ -94,6 +94,7 @@ def seastate_estimators() -> Estimator:
     return Estimator(
         name="bayesian",
         summary="The directional spectrum from motion and an RAO, assuming only that it is smooth.",
+        question="What is the sea around the vessel?",
         needs=("motion", "rao"),
         options=BayesianOptions,
         estimate=estimate,

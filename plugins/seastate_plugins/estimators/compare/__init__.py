@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from seastate_core import Estimator, EstimatorContext, InputError, Reporter, hookimpl
+from seastate_core import Estimator, EstimatorContext, InputError, Reporter, hookimpl, plural
 from seastate_core.conventions import Array, relative_direction
 from seastate_core.motion import channels
-from seastate_core.results import flags
+from seastate_core.rao import speed_beyond, speeds_of
+from seastate_core.results import flagged, flags, unflagged
 from seastate_core.seakeeping import Response, requested
 from seastate_core.waves import bin_edges
 from seastate_plugins.estimators.compare import scores
 from seastate_plugins.estimators.compare.contributions import contributions, parts
-from seastate_plugins.estimators.compare.criteria import Criteria, about, flagged
+from seastate_plugins.estimators.compare.criteria import Criteria, about
 from seastate_plugins.estimators.compare.figures import figures
 from seastate_plugins.estimators.compare.options import CompareOptions
 from seastate_plugins.estimators.compare.out_of_sample import Prediction, Predictor
@@ -137,30 +138,25 @@ def _confine(
     measured.confine(LOWEST, options.lowpass)
     flag = measured.flag
     # Under way the motion is at the frequencies of encounter, which are not the waves'.
-    outside = measured.confine(low, high, ~flagged(flag, ["under_way"])) > _MOST_OUTSIDE
+    outside = measured.confine(low, high, ~flagged(flag, "under_way")) > _MOST_OUTSIDE
     context.note(
-        f"Both sides are taken from {max(low, LOWEST):.3g} to {min(high, options.lowpass):.3g} Hz, "
+        f"The predicted and measured spectra are compared from {max(low, LOWEST):.3g} to "
+        f"{min(high, options.lowpass):.3g} Hz, "
         "as far as the log resolves, and without the sensor's white noise."
     )
     if count := outside[:, :shown].any(axis=1).sum():
         context.warn(
-            f"in {count} windows, over {100 * _MOST_OUTSIDE:g} % of a measured variance lies beyond "
-            f"the waves' {low:.3g} to {high:.3g} Hz. It is left out, so the vessel moves more than "
-            "is shown. The rows are flagged outside_waves."
+            f"in {plural(count, 'window')}, over {100 * _MOST_OUTSIDE:g} % of a measured variance "
+            f"lies beyond the waves' {low:.3g} to {high:.3g} Hz. It is left out, so the vessel moves "
+            "more than is shown. The rows are flagged outside_waves."
         )
     return flags({"outside_waves": outside}, flag)
 
 
 def _allowing_for_speed(flag: Array, speed: Array, raos: Sequence[xr.Dataset]) -> Array:
     """The flags without ``under_way`` in the windows whose speed every RAO covers."""
-    held = [np.atleast_1d(rao.coords.get("speed", 0.0)) for rao in raos]
-    covered = np.all(
-        [(speed >= one[0] - _NEAR_SPEED) & (speed <= one[-1] + _NEAR_SPEED) for one in held], axis=0
-    )
-    kept = np.vectorize(
-        lambda words: " ".join(w for w in words.split() if w != "under_way"), [object]
-    )
-    return np.where(covered[:, None], kept(flag), flag).astype(str)
+    covered = np.max([speed_beyond(speeds_of(rao), speed) for rao in raos], axis=0) <= _NEAR_SPEED
+    return np.where(covered[:, None], unflagged(flag, "under_way"), flag)
 
 
 def _warn_of_directions(raos: Sequence[xr.Dataset], context: Reporter) -> None:
@@ -204,11 +200,29 @@ def _horizons(
     return found
 
 
+_FLAGS = {
+    "below_minimum": "The measured motion is too small to be scored. To score it, lower "
+    "estimator.min_heave, min_translation or min_rotation.",
+    "no_waves": "No whole wave record covers this window, so nothing is predicted. Give waves for "
+    "the whole of the log, and check both clocks.",
+    "off_speed": "The vessel's speed is beyond those of the RAO, whose nearest is used. Give an "
+    "RAO for her speed.",
+    "outside_waves": "Some of the measured motion lies at periods that the wave data lacks. It is "
+    "left out, so the vessel moved more than is shown. For all of it, use --estimator measured.",
+    "in_sample": "The RAO was learned from this window, so the window is not scored. Compare on a "
+    "later log.",
+    "learning": "The RAO could not be learned yet from the motion before this window, so nothing "
+    "is predicted. Go by the later windows.",
+}
+
+
 @hookimpl
 def seastate_estimators() -> Estimator:
     return Estimator(
         name="compare",
         summary="Predicted against measured motion, in waves, a forecast or the logged elevation.",
+        question="How well does the RAO predict the measured motion?",
+        flags=_FLAGS,
         needs=("motion", "rao"),
         default_for=("motion waves rao",),
         options=CompareOptions,

@@ -3,7 +3,6 @@
 The criteria are those of the Shallow-water thesis (n.d.), section 7.1.
 """
 
-from collections.abc import Collection
 from functools import partial
 
 import numpy as np
@@ -11,7 +10,7 @@ import xarray as xr
 
 from seastate_core.conventions import ROTATIONS, Array
 from seastate_core.motion import in_batches
-from seastate_core.results import flags
+from seastate_core.results import flagged, flags
 from seastate_plugins.estimators.compare.options import CompareOptions
 from seastate_plugins.estimators.compare.spectra import Measured, fit, misfit
 
@@ -28,11 +27,6 @@ _STATISTICS = {
 def about(units: str, long_name: str) -> dict[str, str]:
     """A variable's attributes. With no ``units``, its unit is that of each response."""
     return {"long_name": long_name} | ({"units": units} if units else {})
-
-
-def flagged(flag: Array, words: Collection[str]) -> Array:
-    """Whether each flag holds any of these words."""
-    return np.vectorize(lambda one: any(word in words for word in one.split()), [bool])(flag)
 
 
 class Criteria:
@@ -77,7 +71,7 @@ class Criteria:
         sda, tp = (
             abs(sides["predicted"][name] - statistics[name]).values for name in ("sda", "tp")
         )
-        scored = np.isfinite(sda) & ~flagged(flag, {*self._options.skip, *_NEVER_SCORED})
+        scored = np.isfinite(sda) & ~flagged(flag, *self._options.skip, *_NEVER_SCORED)
         within = sda <= self._error, tp <= self._options.tp_error
         verdicts = {
             "agrees": (within[0] & within[1], "SDA and Tp agree"),
@@ -90,6 +84,8 @@ class Criteria:
             result[name] = (dims, np.where(scored, verdict, np.nan), meaning)
         fits = in_batches(partial(fit, self._measured.freq), spectrum, measured)
         result["fit"] = (dims, fits, about("1", "1 − NRMSE of the predicted spectrum"))
-        meaning = about("%", "distance between the amplitude spectra, of the measured one")
+        meaning = about(
+            "%", "distance between the amplitude spectra, as a share of the measured one"
+        )
         result["misfit"] = (dims, 100 * in_batches(misfit, spectrum, measured), meaning)
         return result.assign(flag=(dims, flag))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from seastate_core import Chart, FigureContext
+from seastate_core import Chart, FigureContext, plural
 from seastate_core.figures import (
     Colour,
     dots,
@@ -46,7 +46,7 @@ def figures(result: xr.Dataset, context: FigureContext) -> Iterator[Chart]:
     if len(scored) and "spectrum_predicted" in result:
         some = scored[:: -(-len(scored) // _MOST_AVERAGED)]
         which = (
-            f"The mean of {len(some)} scored windows."
+            f"The mean of {plural(len(some), 'scored window')}."
             if len(some) > 1
             else "The one scored window."
         )

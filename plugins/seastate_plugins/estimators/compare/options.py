@@ -22,13 +22,22 @@ class CompareOptions(Options):
         description="Heave at the origin with a measured SDA below this, in m, is not scored.",
     )
     min_translation: float = Field(
-        0.05, ge=0, description="The same for other translations, such as a point's heave, in m."
+        0.05,
+        ge=0,
+        description="Other translations, such as a point's heave, are not scored below "
+        "this SDA, in m.",
     )
-    min_rotation: float = Field(0.02, ge=0, description="The same for rotations, in degrees.")
+    min_rotation: float = Field(
+        0.02, ge=0, description="Rotations are not scored below this SDA, in degrees."
+    )
     translation_error: float = Field(
         0.05, ge=0, description="The largest difference in SDA that agrees, in m."
     )
-    rotation_error: float = Field(0.02, ge=0, description="The same for rotations, in degrees.")
+    rotation_error: float = Field(
+        0.02,
+        ge=0,
+        description="The largest difference in a rotation's SDA that agrees, in degrees.",
+    )
     relative_error: float = Field(
         0.0,
         ge=0,

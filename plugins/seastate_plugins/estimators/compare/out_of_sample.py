@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from seastate_core import FigureContext, InputError, Reporter
+from seastate_core import FigureContext, InputError, Reporter, plural
 from seastate_core.conventions import Array
 from seastate_core.motion import MotionRecord
 from seastate_core.seakeeping import predict
@@ -77,8 +77,9 @@ class Predictor:
         found.flag[in_sample] += " in_sample"
         if in_sample.any():
             self._context.note(
-                f"{in_sample.sum()} windows are not scored, because {rao.attrs['source']} was learned "
-                f"from their time, {since.astype('M8[s]')} to {until.astype('M8[s]')}. If that was "
+                f"No score is given for {plural(in_sample.sum(), 'window')}, because "
+                f"{rao.attrs['source']} was learned "
+                f"from that time, {since.astype('M8[s]')} to {until.astype('M8[s]')}. If that was "
                 "another log with no date, give this one its own with --set motion.epoch=TIME."
             )
         step = np.timedelta64(self._context.job.step or self._context.job.window)
@@ -103,8 +104,8 @@ class Predictor:
                 found.horizons.setdefault(horizon, {})[at] = spectrum[rows == at][0]
             made += 1
         self._context.note(
-            f"To score it, {source} is learned anew {made} times, each from the record so far, and "
-            "predicts only later windows. See the key estimator.refits."
+            f"To score it, {source} is learned anew {plural(made, 'time')}, each from the record so "
+            "far, and predicts only later windows. See the key estimator.refits."
         )
         return found
 
@@ -139,7 +140,7 @@ class Predictor:
             raise InputError(f"{source} cannot be learned from the earlier windows: {refusals[-1]}")
         if refusals:
             self._context.note(
-                f"At {len(refusals)} times {source} could not be learned yet: {refusals[-1]}"
+                f"At {plural(len(refusals), 'time')} {source} could not be learned yet: {refusals[-1]}"
             )
 
 

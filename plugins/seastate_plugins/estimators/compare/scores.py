@@ -12,9 +12,12 @@ SECTOR = 45.0  # degrees
 _THIRDS = ("low", "middle", "high")
 _SCORES = {
     "windows": ("1", "number of windows scored"),
-    "bias": ("%", "mean of predicted less measured SDA, of the mean measured"),
-    "scatter": ("%", "standard deviation of predicted less measured SDA, of the mean measured"),
-    "tp_bias": ("s", "median of predicted less measured peak period"),
+    "bias": ("%", "mean of predicted minus measured SDA, as a share of the mean measured"),
+    "scatter": (
+        "%",
+        "standard deviation of predicted minus measured SDA, as a share of the mean measured",
+    ),
+    "tp_bias": ("s", "median of predicted minus measured peak period"),
     "median_fit": ("1", "median of 1 − NRMSE of the spectra"),
     "agreement": ("%", "share of windows in which SDA and Tp agree"),
     "sda_agreement": ("%", "share of windows in which SDA agrees"),

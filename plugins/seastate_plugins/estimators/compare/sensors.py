@@ -63,7 +63,8 @@ def sensors(context: FigureContext) -> tuple[MotionRecord, dict[int, MotionRecor
             first = first.joined(one, {name: name for name in course})
         elif at not in others:
             context.warn(
-                f"{_source(one)} is left out. Give each sensor as one SRC, a folder or a glob."
+                f"{_source(one)} is left out, because it is neither a second sensor nor the source of "
+                "a heading or speed. Give each sensor as one SRC, a folder or a glob."
             )
     return first, others
 
@@ -106,9 +107,15 @@ def rigid_body(
             if points[0] == points[1]:
                 dofs.append(dof)
             else:
-                context.warn(f"without rotations, the two sensors' {dof} cannot be compared.")
+                context.warn(
+                    f"without rotations, the two sensors' {dof} cannot be compared. Give "
+                    "logs that have roll and pitch."
+                )
         if not (spectra := dofs and _pairs(first, other, dofs, context.variant(quiet=True))):
-            context.warn(f"{_source(other)} shares too little with the first to check the hull.")
+            context.warn(
+                f"{_source(other)} shares too few times or motions with the first sensor "
+                "to check that the hull is rigid. Give logs of the same period."
+            )
             continue
         # Rotations are the same all over the hull, so a wrong point cannot pass for a lag in them.
         lag = clock_lag(

@@ -5,6 +5,8 @@ from collections import Counter
 import numpy as np
 import xarray as xr
 
+from seastate_core import plural
+
 
 def unscored(result: xr.Dataset) -> str:
     """The flags of the rows that are not scored, with their counts."""
@@ -32,7 +34,7 @@ def summary(result: xr.Dataset, clear: bool) -> str:
     count = int(scored.any("response").sum())
     unseen = " that the RAO was not learned from" if "ahead" in result else ""
     sentences.append(
-        f"Over {count} scored windows{unseen}, the predicted SDA differs from the "
+        f"Over {plural(count, 'scored window')}{unseen}, the predicted SDA differs from the "
         f"measured by {biases}. SDA and Tp both meet the criteria for agreement in "
         f"{100 * float(result['agrees'].mean()):.0f} % of the comparisons."
     )

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, field_validator
 
-from seastate_core import Estimator, EstimatorContext, JobError, Options, Speeds, hookimpl
+from seastate_core import Estimator, EstimatorContext, JobError, Options, Speeds, hookimpl, plural
 from seastate_core.conventions import Array, wavenumber
 from seastate_core.planning import (
     ALL_JUDGED,
@@ -187,7 +187,7 @@ def _report(result: xr.Dataset, options: EnvelopeOptions, context: EstimatorCont
         )
     if lacking := int(hs.isnull().sum()):
         context.warn(
-            f"{lacking} seas have no limiting Hs, because they come from directions that {source} "
+            f"there is no limiting Hs for {plural(lacking, 'sea')}, from directions that {source} "
             "lacks. Compute the RAO for 0 to 180°."
         )
     doubtful = (result["hs_bound"] < _NOTABLE * hs).any([dim for dim in hs.dims if dim != "tp"])
@@ -200,11 +200,21 @@ def _report(result: xr.Dataset, options: EnvelopeOptions, context: EstimatorCont
         )
 
 
+_FLAGS = {
+    "breaking": "Waves of this period break before any limit is reached, so hs is the height at "
+    "which they break. Your limits do not restrict work in such a sea.",
+    "outside_rao": "Waves beyond the RAO's periods or headings could matter, so hs may be too "
+    "high. Use hs_bound, or compute the RAO for more periods, and for 0 to 180°.",
+}
+
+
 @hookimpl
 def seastate_estimators() -> Estimator:
     return Estimator(
         name="envelope",
         summary="The limiting Hs for each period, wave direction and speed, and the limit that sets it.",
+        question="Up to what wave height can the work go ahead?",
+        flags=_FLAGS,
         needs=("rao",),
         options=EnvelopeOptions,
         estimate=estimate,

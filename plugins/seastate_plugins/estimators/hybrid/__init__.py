@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from seastate_core import Estimator, EstimatorContext, InputError, JobError, hookimpl
+from seastate_core import Estimator, EstimatorContext, InputError, JobError, hookimpl, plural
 from seastate_core.conventions import Array
 from seastate_core.forecasts import Forecaster, ForecastOptions, Outlook
 from seastate_core.planning import ALL_JUDGED, Limit, checked_limits, with_tables
-from seastate_core.results import flags
+from seastate_core.results import flagged, flags
 from seastate_plugins.estimators.hybrid import scores
 from seastate_plugins.estimators.hybrid.figures import figures
 from seastate_plugins.estimators.hybrid.limits import exceedance, likeliest
@@ -64,10 +64,10 @@ def estimate(options: ForecastOptions, context: EstimatorContext) -> xr.Dataset:
             f"Posterior of the coefficients: response band {coefficients}\n"
             f"Residuals and convergence: response band {' '.join(diagnostics)}"
         )
-        if off := np.count_nonzero(np.char.find(rows["flag"], "other_heading") >= 0):
+        if off := np.count_nonzero(flagged(rows["flag"], "other_heading")):
             context.note(
-                f"{off} rows, flagged other_heading, are not scored: the vessel did not lie on the "
-                "heading that the forecast was for."
+                f"No score is given for {plural(off, 'row')}, flagged other_heading: the vessel did "
+                "not lie on the heading that the forecast was for."
             )
     answer = summary(result, replay)
     if limits:
@@ -137,11 +137,19 @@ def _rows(outlook: Outlook, forecaster: Forecaster) -> dict[str, Array]:
     }
 
 
+_FLAGS = {
+    "other_heading": "The vessel lay over 15° off the heading that this forecast was for, so the "
+    "row is not scored. Judge the forecast by the other rows.",
+}
+
+
 @hookimpl
 def seastate_estimators() -> Estimator:
     return Estimator(
         name="hybrid",
         summary="A probabilistic forecast of motion or Hs, calibrated by past measurements.",
+        question="What can we expect in the coming days, and how sure is that?",
+        flags=_FLAGS,
         needs=("forecast", "motion|waves"),
         default_for=("motion forecast rao", "waves forecast"),
         options=ForecastOptions,

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from seastate_core.forecasts import in_words, plain_time, plain_unit
+from seastate_core.results import flagged
 
 
 def summary(result: xr.Dataset, replay: bool) -> str:
@@ -14,7 +15,7 @@ def summary(result: xr.Dataset, replay: bool) -> str:
     else:
         text = f"Forecast issued {plain_time(result['issued'].values[0])} UTC. "
     text += " ".join(map(_skill if replay else _peak, quantities))
-    short = np.char.find(result["flag"].values, "short_history") >= 0
+    short = flagged(result["flag"].values, "short_history")
     if short.any():
         lead = result["lead"].values[short.any(axis=1)].min()
         where = "" if lead == result["lead"].values.min() else f" from a lead of {lead:.0f} h on"

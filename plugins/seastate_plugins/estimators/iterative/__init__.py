@@ -26,7 +26,7 @@ class IterativeOptions(Options):
         50,
         ge=1,
         le=100_000,
-        description="More of them reach shorter waves, and amplify more error.",
+        description="The number of iterations. More of them reach shorter waves, and amplify more error.",
     )
     step: float = Field(
         1.0, gt=0, lt=2, description="The step h, as a multiple of 1 / the largest |RAO|²."
@@ -70,7 +70,7 @@ def estimate(options: IterativeOptions, context: WindowContext) -> xr.Dataset:
     if short.any():
         context.warn(
             "in {} windows, flagged short_waves, much of the sea hardly moves the hull, so Hs may be "
-            "far out. The estimator whittle allows for such waves.",
+            "far out. Use --estimator whittle, which allows for such waves.",
             short.sum(),
         )
 
@@ -80,11 +80,19 @@ def estimate(options: IterativeOptions, context: WindowContext) -> xr.Dataset:
     return sea_states(*inputs, fit=fit, directed=directed, extra=extra, raised=raised)
 
 
+_FLAGS = {
+    "short_waves": "Much of the sea is too short to move the hull, so Hs may be far out. Use "
+    "--estimator whittle, which allows for such waves.",
+}
+
+
 @hookimpl
 def seastate_estimators() -> Estimator:
     return Estimator(
         name="iterative",
         summary="The sea state from motion and an RAO, very fast, with its height from heave alone.",
+        question="What is the sea around the vessel?",
+        flags=_FLAGS,
         needs=("motion", "rao"),
         options=IterativeOptions,
         estimate=estimate,

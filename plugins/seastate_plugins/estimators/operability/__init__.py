@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import xarray as xr
 
-from seastate_core import Estimator, EstimatorContext, hookimpl
+from seastate_core import Estimator, EstimatorContext, hookimpl, plural
 from seastate_core.conventions import Array
 from seastate_core.figures import newest_issue
 from seastate_core.forecasts import Forecaster, Outlook
@@ -19,6 +19,7 @@ from seastate_core.planning import (
     checked_limits,
     with_tables,
 )
+from seastate_core.results import flagged
 from seastate_plugins.estimators.operability import summary, tables
 from seastate_plugins.estimators.operability.alpha import AlphaTable
 from seastate_plugins.estimators.operability.figures import figures
@@ -84,9 +85,10 @@ def estimate(options: OperabilityOptions, context: EstimatorContext) -> xr.Datas
             "--motion for responses and --waves for Hs."
             + ("" if options.alpha else " Or give alpha factors with --set estimator.alpha=FILE.")
         )
-    if withheld := np.count_nonzero(np.char.find(rows["flag"], "outside_rao") >= 0):
+    if withheld := np.count_nonzero(flagged(rows["flag"], "outside_rao")):
         context.warn(
-            f"{withheld} start times, flagged outside_rao, are not judged: waves beyond the RAO's "
+            f"no answer is given for {plural(withheld, 'start time')}, flagged outside_rao: waves "
+            "beyond the RAO's "
             "periods or headings could take the motion over a limit. Extend the RAO."
         )
     result = _summarised(result, rows["begun"], operation, options, hindcast)
@@ -205,11 +207,25 @@ def _summarised(
     return result
 
 
+_FLAGS = {
+    "gap": "The waves have a gap during an operation that starts then, so this start is not "
+    "judged. Give waves that cover the whole operation.",
+    "outside_rao": "Waves beyond the RAO's periods or headings could take the motion over a "
+    "limit, so this start is not judged. Compute the RAO for more periods, and for 0 to 180°.",
+    "not_covered": "The forecast ends before an operation that starts then would, so this start "
+    "is not judged. Wait for a later forecast, or give a longer one.",
+    "beyond_alpha": "The table of alpha factors ends before an operation that starts then would, "
+    "so this start is not judged. Add factors for longer times.",
+}
+
+
 @hookimpl
 def seastate_estimators() -> Estimator:
     return Estimator(
         name="operability",
         summary="When an operation can start, and how likely its limits are to hold.",
+        question="When can the work start?",
+        flags=_FLAGS,
         needs=("waves|forecast",),
         options=OperabilityOptions,
         estimate=estimate,

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from seastate_core import plural
 from seastate_core.forecasts import plain_time
+from seastate_core.results import flagged
 
 
 def next_window(starts: xr.Dataset, windows: xr.Dataset, described: Mapping[str, str]) -> str:
@@ -81,7 +83,7 @@ def replayed(result: xr.Dataset) -> str:
     stated = 100 * result["probability"].values[called].mean()
     worked = 100 * result["outcome"].values[called].mean()
     return (
-        f"{text}of {called.sum()} start times called workable, at {stated:.0f} % on average, "
+        f"{text}of {plural(called.sum(), 'start time')} called workable, at {stated:.0f} % on average, "
         f"{worked:.0f} % were."
     )
 
@@ -94,13 +96,14 @@ def caveats(result: xr.Dataset, hindcast: bool, with_alpha: bool) -> str:
         taken = "the waves are" if hindcast else "with no measured history, the physics forecast is"
         margin = "against limits lowered by the alpha factors" if with_alpha else "with no margin"
         lines.append(f"This is not calibrated{which}: {taken} taken as exact, {margin}.")
-    if (short := np.char.find(flag, "short_history") >= 0).any():
+    if (short := flagged(flag, "short_history")).any():
         where = "" if short.all() else f" from {plain_time(result['time'].values[short][0])} on"
         lines.append(f"This is not calibrated{where}: there is too little history.")
-    if (np.char.find(flag[result["workable"].values], "beyond_history") >= 0).any():
+    if (flagged(flag[result["workable"].values], "beyond_history")).any():
         lines.append("Some workable starts have a higher forecast than any that was learned from.")
-    if outside := np.count_nonzero(np.char.find(flag, "outside_rao") >= 0):
+    if outside := np.count_nonzero(flagged(flag, "outside_rao")):
         lines.append(
-            f"{outside} start times are ruled out because waves outside the RAO's range could matter."
+            f"Waves outside the RAO's range could matter, which rules out "
+            f"{plural(outside, 'start time')}."
         )
     return " ".join(lines)

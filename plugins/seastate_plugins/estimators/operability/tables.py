@@ -10,6 +10,7 @@ import xarray as xr
 from seastate_core.conventions import Array
 from seastate_core.figures import runs
 from seastate_core.planning import Operation, described_table
+from seastate_core.results import flagged
 
 HOUR = np.timedelta64(1, "h")
 _BINS = np.array([0.0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 1.0])
@@ -51,7 +52,7 @@ def steps(operation: Operation, begun: Array) -> xr.Dataset:
 def by_month(starts: xr.Dataset) -> xr.Dataset:
     """Workable share and waiting time by calendar month, over the starts that the waves cover."""
     time, workable, flag = (starts[name].values for name in ("time", "workable", "flag"))
-    uncovered = (np.char.find(flag, "gap") >= 0) | (np.char.find(flag, "not_covered") >= 0)
+    uncovered = flagged(flag, "gap", "not_covered")
     # A wait ends at a workable start, or is cut short where the record stops. The last start is
     # never covered, so every wait has an end.
     stops = np.flatnonzero(workable | uncovered)

@@ -50,6 +50,7 @@ def seastate_estimators() -> Estimator:
     return Estimator(
         name="rao",
         summary="The RAO in use, with its band if it is learned from motion and waves.",
+        question="How does the vessel respond to waves?",
         needs=("rao",),
         provides="rao",
         default_for=("motion waves",),

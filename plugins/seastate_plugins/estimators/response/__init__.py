@@ -48,7 +48,8 @@ def estimate(options: Options, context: EstimatorContext) -> xr.Dataset:
             stale = time.min() - ended > np.timedelta64(1, "D")
             (context.warn if stale else context.note)(
                 f"After {ended.astype('M8[m]')}, where the motion log ends, the vessel is taken to "
-                "keep its last heading and speed. Give others with --set heading=DEGREES and speed."
+                "keep its last heading and speed. Give others with --set heading=DEGREES --set "
+                "speed=SPEED."
             )
     vessel = _course(record, centre - half, centre + half, context)
     if "speed" in rao.coords and not rao["speed"].ndim and job.speed is None and motion is None:
@@ -108,6 +109,7 @@ def seastate_estimators() -> Estimator:
     return Estimator(
         name="response",
         summary="Motion statistics of the vessel and its points, from waves and an RAO.",
+        question="How will the vessel move in these waves?",
         needs=("waves|forecast", "rao"),
         default_for=("waves rao", "forecast rao"),
         estimate=estimate,

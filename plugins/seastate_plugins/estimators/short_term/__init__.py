@@ -21,6 +21,7 @@ from seastate_core import (
     Options,
     Reporter,
     hookimpl,
+    plural,
 )
 from seastate_core.conventions import NINETY_PER_CENT, Array
 from seastate_core.motion import SECOND, MotionRecord, motion_record
@@ -84,7 +85,7 @@ class ShortTermOptions(Options):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.order and self.model == "second-order":
-            raise ValueError("order belongs to model=autoregressive")
+            raise ValueError("order belongs to model=autoregressive. Remove one of the two keys")
         return self
 
 
@@ -184,7 +185,9 @@ def _recent(
             values = less_slow_mean(seconds, -np.unwrap(values, period=360.0))
         kept = valid_samples(seconds, values)
         if not kept.all():
-            context.note(f"{(~kept).sum()} samples of {name} are dropped as spikes or as frozen.")
+            context.note(
+                f"Spikes or a frozen sensor cost {name} {plural((~kept).sum(), 'sample')}."
+            )
         if kept.sum() >= _FEWEST_SAMPLES:
             logged[name] = seconds[kept], values[kept]
     return now, logged
@@ -258,11 +261,23 @@ def _summary(result: xr.Dataset, now: np.datetime64) -> str:
     )
 
 
+_FLAGS = {
+    "gap": "The log has a gap of over 3 s. It shortens the model's memory, or prevents a forecast "
+    "if it lies at the end. Wait for some minutes of unbroken motion.",
+    "short": "There is too little motion to learn from. Give a longer record, or shorter "
+    "estimator.horizons.",
+    "poor_coverage": "The 90 % intervals held under 80 % of the backtest, so take them as too "
+    "narrow. If the sea is changing, shorten estimator.history.",
+}
+
+
 @hookimpl
 def seastate_estimators() -> Estimator:
     return Estimator(
         name="short-term",
         summary="The next seconds of motion, with intervals, from the record so far.",
+        question="How will the vessel move in the next seconds?",
+        flags=_FLAGS,
         needs=("motion",),
         options=ShortTermOptions,
         estimate=estimate,

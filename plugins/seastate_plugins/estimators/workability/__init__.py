@@ -91,11 +91,22 @@ def _headings(
     return headings, np.isin(headings, free), np.isin(headings, own)
 
 
+_FLAGS = {
+    "no_records": "The waves have no record in this month. Give a hindcast of whole years.",
+    "gap": "Over 5 % of the operations wait through a gap in the wave record, so the durations "
+    "are too long. Give a record without gaps, such as a hindcast.",
+    "cut_off": "The wave record ends before over 5 % of the operations do. They are left out, so "
+    "the durations are too short. Give a longer record.",
+}
+
+
 @hookimpl
 def seastate_estimators() -> Estimator:
     return Estimator(
         name="workability",
         summary="From a hindcast: how long an operation takes in each month, with the waiting.",
+        question="How long will the work take, with the waiting on weather?",
+        flags=_FLAGS,
         needs=("waves",),
         options=OperationOptions,
         estimate=estimate,

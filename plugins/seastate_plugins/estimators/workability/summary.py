@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from seastate_core import EstimatorContext
+from seastate_core import EstimatorContext, plural
 from seastate_core.conventions import Array
 from seastate_plugins.estimators.workability.record import HOUR, Record
 from seastate_plugins.estimators.workability.tables import MONTH_NAMES, NOTABLE
@@ -99,8 +99,8 @@ def report(result: xr.Dataset, record: Record, headings: Array, context: Estimat
         met, lost = whole["in_gap"].item(), steps[record.gaps].sum()
         (context.warn if met > NOTABLE * total else context.note)(
             f"The waves have {_counted(int(record.gaps.sum()), 'gap')}, of {_hours(lost)} "
-            f"in all. A gap is never workable, so the durations are too long for the {met:,} ready "
-            "times that wait through one."
+            f"in all. A gap is never workable, so the durations are too long for "
+            f"{plural(met, 'operation')} that would wait through one."
         )
     cut = whole["cut_off"].item()
     cut_short = (result["cut_off"] > 0.25 * result["ready"]).values & (whole["ready"].item() > 0)

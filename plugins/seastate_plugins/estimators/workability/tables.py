@@ -83,11 +83,15 @@ def by_month(
         ),
         mean=(calendar.mean(plan.hours), "h", "mean time from ready to finished, with the waiting"),
         p10=(p10, "h", "time within which one operation in ten is finished"),
-        p50=(p50, "h", "the same for half of them"),
-        p90=(p90, "h", "the same for nine in ten"),
+        p50=(p50, "h", "time within which half of the operations are finished"),
+        p90=(p90, "h", "time within which nine operations in ten are finished"),
         best_year=(np.fmin.reduce(yearly, axis=1), "h", "lowest mean of a single year"),
         worst_year=(np.fmax.reduce(yearly, axis=1), "h", "highest mean of a single year"),
-        years=(np.isfinite(yearly).sum(axis=1), "1", "years that those two are among"),
+        years=(
+            np.isfinite(yearly).sum(axis=1),
+            "1",
+            "number of years that the best and the worst are chosen from",
+        ),
         limiting=(np.where(ready + cut > 0, limiting, ""), "", "limit that costs most time"),
         ready=(ready, "1", "ready times that the durations are from"),
         cut_off=(cut, "1", "ready times left out, as the record ends before their work"),
@@ -132,9 +136,13 @@ def heading_gain(fixed: Plan, free: Plan, calendar: Calendar) -> xr.Dataset:
     return described_table(
         {"month": MONTHS},
         workable_fixed=(calendar.mean(fixed.workable), "1", "workable share on one heading"),
-        workable_free=(calendar.mean(free.workable), "1", "the same with a free choice"),
+        workable_free=(
+            calendar.mean(free.workable),
+            "1",
+            "workable share with a free choice of heading",
+        ),
         mean_fixed=(calendar.mean(fixed.hours), "h", "mean duration on one heading"),
-        mean_free=(calendar.mean(free.hours), "h", "the same with a free choice"),
+        mean_free=(calendar.mean(free.hours), "h", "mean duration with a free choice of heading"),
         gain=(calendar.mean(fixed.hours - free.hours), "h", "mean time that the choice saves"),
     )
 

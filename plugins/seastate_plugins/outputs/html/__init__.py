@@ -8,7 +8,7 @@ from pathlib import Path
 import xarray as xr
 from pydantic import Field
 
-from seastate_core import Chart, Options, Output, Reporter, hookimpl
+from seastate_core import Chart, Options, Output, Reporter, hookimpl, plural
 from seastate_plugins.outputs.html import record, tables
 from seastate_plugins.outputs.html.pictures import Picture, picture
 
@@ -35,20 +35,23 @@ def _page(
     )
     every = list(results.values())
     assumptions, notes = record.notes(every)
+    warnings, facts = [*record.lines_of(every, "warnings"), *failures], record.facts(every)
     page = template.render(
         style=(files(__name__) / "page.css").read_text("utf-8"),
         amounts=_AMOUNTS,
+        plural=plural,
         description=" ".join(record.lines_of(every, "summary")),
         title=options.title,
         period=record.period(every),
-        answers={name: record.answer(result) for name, result in results.items()},
-        warnings=record.shortened([*record.lines_of(every, "warnings"), *failures], "warnings"),
+        answers={name: record.answer(name, result) for name, result in results.items()},
+        warnings=record.shortened(warnings, "warnings"),
+        counts={"warnings": len(warnings), "notes": len(notes), "facts": len(facts)},
         pictures=pictures,
         tables={name: tables.tables_of(result) for name, result in results.items()},
         inputs=record.inputs(every),
         assumptions=record.shortened(assumptions, "notes"),
         notes=record.shortened(notes, "notes"),
-        facts=record.shortened(record.facts(every), "facts"),
+        facts=record.shortened(facts, "facts"),
         settings=record.settings(results),
         versions=record.lines_of(every, "seastate_version"),
     )
@@ -71,7 +74,10 @@ def report(
                 pictures[name] = [*pictures.get(name, []), picture(chart)]
             except Exception as error:  # a figure that fails must not cost the user the numbers
                 cause = f"{type(error).__name__}: {error}"
-                failures.append(f"the report lacks the figure “{chart.title}” of {name} ({cause}).")
+                failures.append(
+                    f"the report lacks the figure “{chart.title}” of {name} ({cause}). The numbers "
+                    "are not affected. For a stored result, give its netCDF file."
+                )
                 context.warn(failures[-1])
     path.write_bytes(_page(results, pictures, failures, options))
 

@@ -1,7 +1,6 @@
 """The page's text: each result's answer, and the inputs, notes and settings that made it."""
 
 import json
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, get_args
@@ -9,9 +8,9 @@ from typing import Any, get_args
 import numpy as np
 import xarray as xr
 
-from seastate_core import Role
+from seastate_core import Role, plural
 from seastate_core.figures import plain_span
-from seastate_core.results import fact_lines, to_table
+from seastate_core.results import fact_lines, flag_counts, flag_meaning, to_table
 
 _MOST_LINES = 40
 _MOST_FILES = 12  # for each role
@@ -20,11 +19,14 @@ _LONGEST_VALUE = 400  # characters
 
 @dataclass(frozen=True)
 class Answer:
-    """A summary's opening, the rest of it, and a sentence on the flagged rows."""
+    """A result's question, its summary's opening and the rest of it, and its flagged rows."""
 
+    question: str
     lead: str
     rest: str
     flagged: str
+    flags: list[tuple[str, str, str]]
+    """Each flag's word, the rows that have it, and what it means and what to do."""
 
 
 def period(results: Sequence[xr.Dataset]) -> str:
@@ -38,25 +40,26 @@ def period(results: Sequence[xr.Dataset]) -> str:
     return plain_span(every.min(), every.max()) if len(every) else ""
 
 
-def answer(result: xr.Dataset) -> Answer:
-    """Split a result's summary for the page, and count its flagged rows."""
+def answer(name: str, result: xr.Dataset) -> Answer:
+    """Split the summary of an estimator's result for the page, and explain its flags."""
     summary = str(result.attrs.get("summary", "")).strip()
     lead, stop, rest = summary.partition(". ")
     if len(lead) < 60 and rest:  # so short a sentence only names the subject
         second, stop, rest = rest.partition(". ")
         lead = f"{lead}. {second}"
+    general = f"What does {name} find?" if "estimator" in result.attrs else "What does it hold?"
+    flag = list(to_table(result).get("flag", ())) if "flag" in result else []
+    count = sum(isinstance(text, str) and bool(text.strip()) for text in flag)
     return Answer(
-        lead + stop.strip() or "The result is in the table below.", rest, _flagged(result)
+        result.attrs.get("question") or general,
+        lead + stop.strip() or "The result is in the table below.",
+        rest,
+        f"Flagged rows, which there is reason to doubt: {count:,} of {len(flag):,}.",
+        [
+            (word, plural(rows, "row"), flag_meaning(result, word))
+            for word, rows in flag_counts(flag).items()
+        ],
     )
-
-
-def _flagged(result: xr.Dataset) -> str:
-    if "flag" not in result or "flag" not in (table := to_table(result)):
-        return ""
-    flags = [flag.split() for flag in table["flag"] if isinstance(flag, str) and flag.strip()]
-    counts = Counter(word for words in flags for word in words).most_common()
-    listed = ", ".join(f"{word} ({count})" for word, count in counts)
-    return f"Flagged rows: {len(flags)} of {len(table)}, as {listed}." if flags else ""
 
 
 def lines_of(results: Sequence[xr.Dataset], attribute: str) -> list[str]:

@@ -9,7 +9,14 @@ import xarray as xr
 
 from seastate_core.conventions import Array
 from seastate_core.forecasts import plain_unit
-from seastate_core.results import further_tables, iso_times, real_valued, to_table
+from seastate_core.results import (
+    flag_counts,
+    flag_meaning,
+    further_tables,
+    iso_times,
+    real_valued,
+    to_table,
+)
 
 _MOST_ROWS = 16
 _MOST_FURTHER_ROWS = 48  # such as scores, whose middle matters as much as their ends
@@ -33,6 +40,8 @@ class Table:
     """How many rows are missing from the middle."""
     shared: list[tuple[Column, str]]
     """Wide columns that are the same in every row, and so are shown once."""
+    flags: dict[str, str]
+    """What each flag in the rows that are shown means, and what to do about it."""
 
     def is_flagged(self, row: tuple[str, ...]) -> bool:
         pairs = zip(self.columns, row, strict=True)
@@ -67,7 +76,9 @@ def _table(title: str, frame: pd.DataFrame, stored: xr.Dataset, most: int) -> Ta
         else:
             columns.append(column)
             cells.append(texts)
-    return Table(title, columns, list(zip(*cells, strict=True)), left_out, shared)
+    words = flag_counts(frame["flag"].to_numpy()[shown] if "flag" in frame else ())
+    flags = {word: flag_meaning(stored, word) for word in words}
+    return Table(title, columns, list(zip(*cells, strict=True)), left_out, shared, flags)
 
 
 def _unit(unit: object) -> str:
