@@ -97,7 +97,7 @@ def scaled(heave=1.0, rotations=1.0):
     ],
 )
 def test_what_cannot_be_a_motion_rao_is_refused_unless_the_user_insists(rao, cause):
-    with pytest.raises(InputError, match=f"{cause}.*rao.check=false"):
+    with pytest.raises(InputError, match=f'{cause}.*"rao.check": False'):
         seastate.read(rao)
     assert seastate.read(rao, set={"rao.check": False}).sizes["dof"] == 3
 

@@ -111,7 +111,7 @@ def test_a_buoy_and_the_newest_forecast_are_drawn_beside_the_estimate():
 
 def test_waves_of_another_day_are_said_not_to_be_drawn():
     waves = sea(hs=1.5).assign_coords(time=[MIDNIGHT + 48 * HOUR])
-    with pytest.warns(seastate.SeastateWarning, match="--waves is not drawn"):
+    with pytest.warns(seastate.SeastateWarning, match="waves= is not drawn"):
         _, charts = charts_of(motion=raft_log(), waves=waves, **SEA)
     assert "The sea over time" in charts
 

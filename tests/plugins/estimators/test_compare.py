@@ -288,7 +288,7 @@ def test_waves_with_no_direction_are_warned_of():
 
 def test_what_cannot_be_compared_is_refused():
     motion, waves = log()
-    with pytest.raises(JobError, match="Add --waves"):
+    with pytest.raises(JobError, match="Add waves="):
         compare(motion=motion.drop_vars("elevation"), rao=hull())
     with pytest.raises(JobError, match="heading=DEGREES"):
         run(motion=motion.drop_vars("heading"))

@@ -244,11 +244,11 @@ def test_refusals_name_what_is_missing():
     forecast, table, sea = campaign(2)
     with pytest.raises(JobError, match="no forecast was issued after"):
         of_hs(forecast, sea, train_until="2026-01-01")
-    with pytest.raises(JobError, match="--rao"):
+    with pytest.raises(JobError, match="rao="):
         seastate.run(forecast=forecast, motion=table, estimator="hybrid")
-    with pytest.raises(JobError, match="--motion"):
+    with pytest.raises(JobError, match="motion="):
         seastate.run(forecast=forecast, waves=sea, responses="roll")
-    with pytest.raises(JobError, match="--set heading"):
+    with pytest.raises(JobError, match="heading=DEGREES"):
         of_motion(forecast, table.drop_vars("heading"))
     with pytest.raises(InputError, match=r"has no heave\.velocity"):
         of_motion(forecast, table, responses="heave.velocity")

@@ -101,7 +101,7 @@ def test_a_still_roll_gives_a_direction_only_if_the_sea_explains_it(coming_from,
 
 
 def test_with_no_heading_the_direction_is_from_the_bow_alone():
-    with pytest.warns(SeastateWarning, match="--set heading"):
+    with pytest.warns(SeastateWarning, match="heading=DEGREES"):
         result = run(raft(30, 0).drop_vars("heading"), "buoy").squeeze()
     assert result["beta"] == pytest.approx(150, abs=2)
     assert np.isnan(result["dm"])

@@ -68,7 +68,7 @@ def test_a_sea_to_predict_is_not_learned_from_where_the_elevation_is_logged():
 
 
 def test_with_neither_motion_nor_an_rao_it_asks_for_one():
-    with pytest.raises(JobError, match="Add --rao"):
+    with pytest.raises(JobError, match="Add rao="):
         seastate.run(waves=steady_log()[1], estimator="rao")
 
 

@@ -156,7 +156,7 @@ def test_a_spectrum_with_no_direction_takes_the_worst_and_says_so():
 
 
 def test_directional_waves_need_a_heading():
-    with pytest.raises(JobError, match="--set heading="):
+    with pytest.raises(JobError, match="heading=DEGREES"):
         seastate.run(waves=made.swell(10, 2, 0), rao=HULL)
 
 

@@ -168,9 +168,9 @@ def test_a_dead_channel_is_not_learned():
 
 def test_what_cannot_be_learned_from_is_refused_with_the_reason():
     motion, waves = steady_log()
-    with pytest.raises(JobError, match="Add --motion"):
+    with pytest.raises(JobError, match="Add motion="):
         seastate.run(rao="ratio", waves=waves, heading=0)
-    with pytest.raises(JobError, match=r"no elevation\. Add --waves"):
+    with pytest.raises(JobError, match=r"no elevation\. Add waves="):
         learn("ratio", motion.drop_vars("elevation"))
     with pytest.raises(InputError, match="same period"):
         learn("ratio", motion, waves.assign_coords(time=waves["time"] + 600 * MINUTE))

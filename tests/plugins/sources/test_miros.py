@@ -99,7 +99,7 @@ def test_without_a_heading_the_jobs_is_used_or_the_file_refused(df038, tmp_path)
     bare = edited(df038, tmp_path, (TAIL, ""), ("=Yes", "=No"), ("Codes=8", "Codes=000"))
     assert degrees_off(sea(bare, "heading=100")["dm"], OFF_THE_BOW + 100) < 0.001
     assert degrees_off(sea(df038, "heading=100")["dm"], DM) < 0.001
-    with pytest.raises(InputError, match="--set heading="):
+    with pytest.raises(InputError, match="heading=DEGREES"):
         read(bare)
 
 

@@ -218,7 +218,9 @@ def test_two_sensors_in_one_log_are_not_mixed(tmp_path):
         for name, motion in (("mru1", record(seed=1)), ("mru2", record(seed=2)))
     ]
     path = saved(tmp_path, map(b"".join, zip(*logs, strict=True)))
-    with pytest.raises(InputError, match=r"several instruments: mru1, mru2.*motion.device=mru1"):
+    with pytest.raises(
+        InputError, match='several instruments: mru1, mru2.*"motion.device": "mru1"'
+    ):
         read(path)
     assert_same(read(path, device="mru2"), record(seed=2))
 

@@ -69,7 +69,7 @@ def test_the_vendors_frames_are_in_alignment_and_give_their_reference_values(dat
 )
 def test_real_cycles_are_read_once_they_are_given_a_date(data, name, time, want):
     path = data / "motion" / "quoted_lines" / f"{name}.txt"
-    with pytest.raises(InputError, match=r"--set motion\.(date|start)="):
+    with pytest.raises(InputError, match=r'"motion\.(date|start)": '):
         read(path)
     first = read(path, date="2020-05-06", rate=10).isel(time=0)
     assert first["time"] == np.datetime64(f"2020-05-06T{time}")

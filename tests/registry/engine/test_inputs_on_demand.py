@@ -88,7 +88,7 @@ def test_a_watch_does_not_go_on_after_a_change_in_a_file_that_an_option_names(wo
 
 def test_an_input_that_nothing_asks_for_is_not_read(work):
     flags = {"motion": "mru.csv", "estimator": "measured", "rao": "ratio"}
-    with pytest.warns(SeastateWarning, match="--rao is not used"):
+    with pytest.warns(SeastateWarning, match="rao= is not used"):
         result = seastate.run(**flags)
     assert result["sda"].values == pytest.approx(np.sqrt(8), rel=0.01)
     assert len(watch(**flags, output="a.jsonl").rows) == 6

@@ -115,7 +115,7 @@ def test_a_pandas_table_is_an_input(work):
 
 
 def test_an_input_that_nothing_uses_warns(work):
-    with pytest.warns(SeastateWarning, match="--rao is not used by measured"):
+    with pytest.warns(SeastateWarning, match="rao= is not used by measured"):
         seastate.run(motion="mru.csv", rao="buoy", estimator="measured")
 
 

@@ -152,7 +152,7 @@ def test_a_position_outside_the_model_is_refused(tmp_path, read, form):
 
 
 def test_a_grid_needs_a_position_but_one_cell_does_not(tmp_path, read):
-    with pytest.raises(JobError, match=r"°N.*--set position="):
+    with pytest.raises(JobError, match=r"°N.*position=\["):
         read(models.save_run(tmp_path), position=None)
     path = save(models.wam().isel(rlat=[12], rlon=[7]), tmp_path / "cell.nc")
     waves = read(path, position=None)
