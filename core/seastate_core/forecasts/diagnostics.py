@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seastate_core import Reporter
+from seastate_core import Reporter, plural
 from seastate_core.forecasts.history import Series
 from seastate_core.forecasts.physics import Predicted
 from seastate_core.forecasts.regression import ENOUGH_DAYS, Regression
@@ -21,13 +21,13 @@ def report_physics(
     doubtful = predicted.flags["outside_rao"] & (np.isnan(predicted.sda) | (not allows_outside))
     if outside := ", ".join(np.array(names)[doubtful.any(axis=0)]):
         context.warn(
-            f"{outside} may be too low or missing at times, flagged outside_rao, when waves lie "
-            "beyond the RAO's periods or headings. Extend the RAO."
+            f"some waves lie beyond the RAO's periods or headings, so the forecast of {outside} may be "
+            "too low or missing in the rows flagged outside_rao. Give an RAO that covers those waves."
         )
     if predicted.flags["under_way"].any():
         context.warn(
-            "the job's speed is beyond those of the RAO, whose nearest is used. The rows are "
-            "flagged under_way. Give an RAO for that speed, in m/s."
+            "the job's speed is beyond those of the RAO, so the RAO's nearest speed is used and the rows "
+            "are flagged under_way. Check that the speed is in m/s, or give an RAO for that speed."
         )
 
 
@@ -50,9 +50,9 @@ def report_fit(
         days = fit.days[~fit.ready & (fit.centres > fit.reach)].max(initial=0)
         context.warn(
             f"there is too little history to calibrate {name}{leads}: forecasts and measurements "
-            f"overlap on {days:.0f} days before {until.astype('M8[m]')}, and {ENOUGH_DAYS} are needed. "
-            "The intervals are wide, and flagged short_history. Give more past forecasts, each with "
-            "its time of issue, and the measurements for their times."
+            f"overlap on {plural(days, 'day')} before {until.astype('M8[m]')}, and {ENOUGH_DAYS} are "
+            "needed. The intervals are wide, and flagged short_history. Give more past forecasts, each "
+            "with its time of issue, and the measurements for their times."
         )
     known = past.known(until)
     if not known.any():
@@ -66,12 +66,15 @@ def report_fit(
     if (rhat := fit.summary()["rhat"].max()) > _WORST_RHAT:
         context.warn(
             f"the sampler has not converged for {name} (R-hat {rhat:.2f}), so its intervals are "
-            "doubtful. Give a longer history, or try another estimator.model."
+            "doubtful. Give a longer history, or try another of log, ar2 and basic with "
+            "--set estimator.model=NAME."
         )
     if stale := sum(past.origin(forecast, fit.scale).weight < 1 for forecast in shown):
         context.note(
-            f"{stale} of {len(shown)} forecasts have no measured {name} in the hours before their "
-            "issue, and are wider for it."
+            f"For {stale:,} of {plural(len(shown), 'forecast')}, no {name} was measured in the hours "
+            "before the issue, so the intervals are wider."
         )
     if np.isfinite(past.observed[line.time > line.issues[-1]]).any():
-        context.note("What was measured after a forecast's issue is shown, and does not enter it.")
+        context.note(
+            "What was measured after a forecast's issue is shown, but is not used in that forecast."
+        )

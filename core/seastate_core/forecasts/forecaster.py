@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from seastate_core import EstimatorContext, InputError, JobError, Options, Role, Time
+from seastate_core import EstimatorContext, InputError, JobError, Options, Role, Time, plural
 from seastate_core.conventions import Array
 from seastate_core.forecasts import diagnostics, history
 from seastate_core.forecasts.cases import Model, QuantityHistory, covariates_of, updates_of
@@ -40,16 +40,18 @@ class ForecastOptions(Options):
 
     model: Model = Field(
         "log",
-        description="The error model. basic: a straight line with independent errors. ar2: errors "
-        "that follow the last two and grow with the forecast. log: relative errors that follow "
-        "the latest and the last half day's.",
+        description="The error model. basic: a straight line with independent errors. ar2: each error "
+        "depends on the last two, and grows with the forecast. log: relative errors, which depend on "
+        "the latest error and on the mean error of the last 12 h.",
     )
     train_until: Time | None = Field(
         None,
         description="Learn from what was known at this time, and replay each forecast issued after "
-        "it. Default: learn up to the newest forecast's issue, and give that one.",
+        "it. Default: learn up to the newest forecast's issue, and give only that forecast.",
     )
-    draws: int = Field(2000, ge=100, le=20_000, description="Draws from each forecast.")
+    draws: int = Field(
+        2000, ge=100, le=20_000, description="The number of random draws from each forecast."
+    )
     seed: int = Field(0, ge=0, description="Seed of the random numbers.")
 
 
@@ -142,7 +144,9 @@ class Forecaster:
         waves, hindcast = context.load(self._role), self._role == "waves"
         time, source = waves["time"].values, waves.attrs["source"]
         if hindcast and until:
-            raise JobError("estimator.train_until replays forecasts. Add --forecast SRC.")
+            raise JobError(
+                "estimator.train_until replays forecasts, and the job has none. Add --forecast SRC."
+            )
         issued = np.full(len(time), time[0]) if hindcast else waves["issued"].values
         newest = issued[-1].astype("M8[m]")
         if time[-1] < issued[-1]:
@@ -151,7 +155,9 @@ class Forecaster:
                 "issued and time are not swapped, and the job's end."
             )
         if early := np.count_nonzero(time < issued):
-            context.note(f"{early} records that lie before their forecast's issue are left out.")
+            context.note(
+                f"Times before a forecast's own issue are left out: {plural(early, 'record')}."
+            )
         measured = not hindcast and (context.has("motion") or context.has("waves"))
         self._line = line = timeline(issued, time, hourly=measured, hindcast=hindcast)
         self._until = np.datetime64(until, "ns") if until else line.issues[-1]
@@ -209,7 +215,9 @@ class Forecaster:
                 "the forecast has directions and the measured motion has no heading, so the two "
                 "cannot be compared. Give the heading that the vessel had with --set heading=DEGREES."
             )
-        self._context.note(f"The motion has no heading: it is taken to have been {heading:g}°.")
+        self._context.note(
+            f"The motion has no heading, so it is taken to have been the job's, {heading:g}°."
+        )
         self._heading[np.isnan(course.mean(self._line.time))] = heading % 360.0
         self._issue_heading[np.isnan(self._issue_heading)] = heading % 360.0
 
@@ -279,7 +287,8 @@ class Forecaster:
         if self._fits and max(map(len, each)) * len(self.names) * self._options.draws > _MAX_DRAWN:
             raise JobError(
                 f"one forecast has {max(map(len, each))} times, too many to draw. If the file holds "
-                "several forecasts, give it a column issued. Or lower estimator.draws."
+                "several forecasts, give it a column issued. Otherwise ask for fewer draws with "
+                "--set estimator.draws=N."
             )
         predicted = self._physics.at(line, np.tile(rows, len(courses)), courses.ravel())
         diagnostics.report_physics(self.names, predicted, self._allows_outside, context)
@@ -325,8 +334,8 @@ class Forecaster:
             return
         if np.isnan(heading).all():
             raise JobError(
-                f"directions in the {self._role} call for the vessel's heading, and none was "
-                "logged in time. Give it with --set heading=DEGREES."
+                f"there are directions in the {self._role}, so the vessel's heading is needed, and no "
+                "log gives it for that time. Give it with --set heading=DEGREES."
             )
         if self._role == "forecast":
             self._context.note(

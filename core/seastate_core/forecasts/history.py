@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from seastate_core import EstimatorContext, InputError, JobError, Reporter, WindowContext
+from seastate_core import EstimatorContext, InputError, JobError, Reporter, WindowContext, plural
 from seastate_core.conventions import Array
 from seastate_core.forecasts.timeline import HOUR
 from seastate_core.motion import SECOND, UNDER_WAY
@@ -81,10 +81,10 @@ def measured_hs(until: np.datetime64, context: WindowContext) -> Series:
     convention = waves.attrs.get("stamp", "end")
     time, hs = waves["time"].values, parameters(waves)["hs"].values
     if calm := np.count_nonzero(hs == 0):
-        context.note(f"{calm} wave records with an Hs of 0 are taken to be missing.")
+        context.note(f"An Hs of 0 is taken to be missing, in {plural(calm, 'wave record')}.")
     context.note(
-        f"A wave record's time is taken to be its {convention}, and the record to be known once it has "
-        "ended. See the key waves.stamp."
+        f"A wave record's time is taken to be its {convention}, and the record is used only once it has "
+        "ended. The key waves.stamp says whether that time is the start, the centre or the end."
     )
     length = 0 * SECOND if convention == "end" else _spacing(time, until)
     centre = time + length // 2 if convention == "start" else time
@@ -134,7 +134,7 @@ def measurable(context: EstimatorContext) -> list[str]:
         cause = f"the measured {unknown} cannot be predicted with this RAO and the job's points"
         if not names:
             raise InputError(f"{cause}. Define any point with --set 'points.NAME=[x,y,z]'.")
-        context.note(f"{cause.capitalize()[0]}{cause[1:]}, and is left out.")
+        context.note(f"{cause.capitalize()[0]}{cause[1:]}, and so will be left out.")
     return names
 
 
@@ -171,8 +171,9 @@ def measured_motion(
         _check_unit(name, set(stated[:, index].astype(str)), units[name], table)
     if left_out := np.count_nonzero(invalid[:, list(indices.values())].any(axis=1)):
         context.note(
-            f"{left_out} of {len(time)} windows of motion are not learned from or scored: the vessel "
-            "was turning or not at the job's speed (see the key speed), or the measurement is unsound."
+            f"The calibration and the scores leave out {left_out:,} of {plural(len(time), 'window')} of "
+            "motion, because the vessel was turning or not at the job's speed (see the key speed), or "
+            "the measurement is flagged as faulty."
         )
     sda = np.where(invalid, np.nan, sda)
     course = np.exp(1j * np.radians(np.fmax.reduce(column("heading"), axis=1)))

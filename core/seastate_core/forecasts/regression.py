@@ -24,7 +24,7 @@ _MEANINGS = {
     "b_earlier": "slope on the forecast of the hours before, relative to its own",
     "b_later": "slope on the forecast of the hours after, relative to its own",
     "phi1": "weight of the latest error",
-    "phi2": "weight of the error before it, or in the log model of the last half day's",
+    "phi2": "weight of the second-last error, or in the log model of the last 12 h's mean error",
     "sigma": "standard deviation of the error that is left",
     "days": "days on which forecasts and measurements overlap",
     "autocorrelation": "correlation of the residuals at successive times",

@@ -47,7 +47,9 @@ def limited_sea(context: WindowContext, role: Role | None = None) -> xr.Dataset:
     sea = parameters(context.load(role))
     sea = sea[[name for name in sea if sea[name].notnull().any()]]
     for name in (name for name in names if name in sea and name not in NAMES["waves"]):
-        context.note(f"The limit on {name} is in the unit that the {role} give it in.")
+        context.note(
+            f"The limit on {name} is taken to be in the unit of that column of the {role}."
+        )
         if (sea[name] < 0).any():
             context.warn(
                 f"{name} is negative in some records, which are therefore within its limit. Give its "
@@ -92,7 +94,10 @@ def check_usable(limits: Sequence[Limit], estimator: str, context: WindowContext
     overall = {(one.quantity.lower(), one.statistic): one for one in limits if not one.step}
     for one in limits:
         if one.quantity == "wind" and one.value > _STORM:
-            context.warn(f"{one.stated} allows a storm. The limit is in m/s: a knot is 0.514 m/s.")
+            context.warn(
+                f"{one.stated} allows a storm. The limit is in m/s: if yours is in knots, multiply it "
+                "by 0.514."
+            )
         wider = overall.get((one.quantity.lower(), one.statistic))
         if one.step and wider and wider.value < one.value:
             context.warn(

@@ -153,6 +153,6 @@ def left_unjudged(job: Job, results: Mapping[str, xr.Dataset]) -> str:
             raise JobError(cause)
         left.append(label)
     return (
-        f"the limits on {', '.join(left)} are not judged by {' or '.join(results)}. For those, use "
-        "--estimator response, or operability."
+        f"the limits on {', '.join(left)} are not judged by {' or '.join(results)}. To judge them, "
+        "add --estimator response or --estimator operability."
     ) * bool(left)

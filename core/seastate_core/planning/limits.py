@@ -195,13 +195,15 @@ def _limit(
     if statistic and (column, statistic) != ("hs", "sda"):
         highest = " The highest wave in 3 hours is about 1.86 times Hs." * (column == "hs")
         raise JobError(
-            f"only a response has the statistic {statistic}, and {quantity} is none. "
+            f"{quantity} is not a response, so it has no statistic {statistic}. "
             f"Use limits.{column}.{highest}"
         )
     if quantity in job.points and column not in (columns or _COLUMN_UNITS):
         raise JobError(f"{quantity} is a point. Name its motion, as in limits.{quantity}.heave.")
     if columns is not None and column not in columns:
-        held = f"the sea is known only by {', '.join(columns)}" if columns else "there are no waves"
+        held = (
+            f"this job's waves have only {', '.join(columns)}" if columns else "there are no waves"
+        )
         hint = did_you_mean(column, {*motions, *columns, "hs", "tp", "wind"})
         if (ours := LABELS["waves"].get(column.replace("_", ""), ("",))[0]) in columns:
             hint = f"Did you mean {ours}?"

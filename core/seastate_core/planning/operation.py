@@ -74,7 +74,7 @@ class Operation:
         job, self.limits, self._headings = context.job, list(limits), options.headings
         if not job.steps and options.duration is None:
             raise JobError(
-                "the operation needs a length. Give it with --set estimator.duration=6h, or give "
+                "the operation needs a duration. Give it with --set estimator.duration=6h, or give "
                 "[[steps]] in a job file."
             )
         if job.steps and (options.duration or options.contingency):
@@ -111,8 +111,8 @@ class Operation:
         matters = is_directed(waves) and any(limit.response for limit in self.limits)
         if self._headings and not matters:
             raise JobError(
-                "estimator.headings has nothing to choose by: that needs a limit on a response, and "
-                "waves with a direction. Add those, or remove the key."
+                "estimator.headings is given, but the heading matters only with a limit on a response "
+                "and waves with a direction. Add those, or remove the key."
             )
         return matters
 
@@ -189,7 +189,7 @@ class Operation:
         return described_table(
             {"step": [one.name or "operation" for one in stages]},
             planned=([one.duration / HOUR for one in stages], "h", "planned time"),
-            checked=([one.checked / HOUR for one in stages], "h", "that and the contingencies"),
+            checked=([one.checked / HOUR for one in stages], "h", "time with contingencies"),
             may_wait=(waits, "", "longest wait before it"),
             step_limits=(limits, "", ""),
         )

@@ -24,10 +24,10 @@ def _range(value: Any, circular: bool = False) -> Any:
     span = last - first
     if circular:
         if not (1 <= step <= 360 and abs(first) <= 360 and abs(last) <= 360):
-            raise ValueError("a range lies within ±360°, and its step is 1° or more")
+            raise ValueError("give a range within ±360°, with a step from 1° to 360°")
         span = min(span, 360.0) if span >= 0 else span % 360.0
     elif not (step > 0 and 0 <= span < step * _MOST_VALUES):
-        raise ValueError(f"a range is FROM:TO:STEP, and rises in fewer than {_MOST_VALUES} steps")
+        raise ValueError(f"give a range FROM:TO:STEP that rises in fewer than {_MOST_VALUES} steps")
     values = np.round(first + np.arange(0.0, span + 1e-9, step), 9)
     return list(dict.fromkeys(values % 360.0 if circular else values))
 
@@ -40,7 +40,7 @@ def _distinct(values: tuple[float, ...]) -> tuple[float, ...]:
 
 def _within_circle(angles: tuple[float, ...]) -> tuple[float, ...]:
     if any(abs(angle) > 360 for angle in angles):
-        raise ValueError("an angle lies within ±360°")
+        raise ValueError("give angles within ±360°")
     return _distinct(tuple(angle % 360.0 for angle in angles))
 
 
@@ -68,7 +68,8 @@ class OperationOptions(Options):
         None, description="The planned time, such as 6h, of an operation that has no [[steps]]."
     )
     contingency: Pause = Field(
-        timedelta(0), description="Further time for which its limits must hold, such as 3h."
+        timedelta(0),
+        description="Further time, such as 3h, for which the limits must hold in case of an overrun.",
     )
     headings: Angles | None = Field(
         None,

@@ -27,21 +27,33 @@ def watch(
         Repeated,
         option(
             "SRC",
-            "A growing file, a folder, a glob, udp://HOST:PORT, tcp://HOST:PORT or "
+            "Measured motion: a growing file, a folder, a glob, udp://HOST:PORT, tcp://HOST:PORT or "
             "serial://PORT?baud=N.",
         ),
     ] = None,
-    waves: Annotated[Repeated, option("SRC", "Read again when it changes.")] = None,
-    forecast: Annotated[Repeated, option("SRC", "Read again when it changes.")] = None,
+    waves: Annotated[
+        Repeated, option("SRC", "Measured waves, read again when they change.")
+    ] = None,
+    forecast: Annotated[
+        Repeated, option("SRC", "Forecast waves, read again when they change.")
+    ] = None,
     rao: Rao = None,
-    estimator: Annotated[Repeated, option("NAME", "One that works a window at a time.")] = None,
+    estimator: Annotated[
+        Repeated,
+        option(
+            "NAME", "An estimator that works window by window. Default: follows from the inputs."
+        ),
+    ] = None,
     sets: Annotated[
-        Repeated, option("KEY=VALUE", "As for run. With end, the watch ends.", "--set")
+        Repeated,
+        option("KEY=VALUE", "A key, as for run. The key end also ends the watch.", "--set"),
     ] = None,
     out: Annotated[
         str | None, option("FILE", "A .jsonl or .csv file to add the rows to, and resume from.")
     ] = None,
-    report: Annotated[str | None, option("FILE.html", "A page of the latest steps.")] = None,
+    report: Annotated[
+        str | None, option("FILE.html", "A report of the latest steps, kept up to date.")
+    ] = None,
     serve: Annotated[
         str | None, option("[HOST:]PORT", "Serve a live screen with go, no-go and alarms.")
     ] = None,
@@ -51,18 +63,24 @@ def watch(
     idle: Annotated[
         str | None, option("DURATION", "End after so long with no new sample. Default: never.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="The output is always JSON.")] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Has no effect: the output is always JSON.")
+    ] = False,
     plugin: Annotated[list[Path] | None, option("FILE.py", "Load a plugin from a file.")] = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="Stop at a file or a stretch that cannot be read.")
     ] = False,
-    workers: Annotated[int, option("N", "Local cores to share a backlog of windows.")] = 1,
-    scheduler: Annotated[str | None, option("ADDRESS", "Or a Dask scheduler.")] = None,
+    workers: Annotated[
+        int, option("N", "The number of local processes that share a backlog of windows.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, option("ADDRESS", "A Dask scheduler to share them instead.")
+    ] = None,
 ) -> None:
     """Run a job on a log that is still growing, with a line of JSON for each step.
 
     The numbers are those that run gives on the finished log. With --out, a watch that was stopped
-    or killed goes on where it was. The job's limits give alerts, and with --serve a live screen.
+    or killed resumes where it was. The job's limits give alerts, and with --serve a live screen.
 
     \b
       seastate watch --motion mru.log --rao hull.4 --set step=10min \\
@@ -109,7 +127,7 @@ def _seconds(text: str, flag: str) -> float:
         return TypeAdapter(Duration).validate_python(text).total_seconds()
     except ValidationError:
         raise JobError(
-            f"{flag} takes a duration above zero, as 90s or 30min, not {text}."
+            f"{flag} takes a duration above zero, such as 90s or 30min, not {text}."
         ) from None
 
 

@@ -42,7 +42,8 @@ class Alerts:
         except FileNotFoundError:
             return
         except InputError as refusal:
-            self._emit(Notice("warning", f"earlier alerts are lost: {refusal}"))
+            lost = f"earlier alerts are lost: {refusal} New alerts are saved as usual."
+            self._emit(Notice("warning", lost))
             return
         for alert in saved:
             if alert.category == "system" or alert.subject in limits:
@@ -132,7 +133,8 @@ class Alerts:
                 os.fsync(stream.fileno())
             draft.replace(path)
         except OSError as error:  # an alarm matters more than its record
-            self._emit(Notice("warning", f"the alerts will not outlast a restart: {error}"))
+            text = f"the alerts cannot be saved, and will not outlast a restart ({error})."
+            self._emit(Notice("warning", f"{text} Check the folder's permissions and free space."))
 
 
 def read_alerts(data: bytes, path: Path) -> list[Alert]:

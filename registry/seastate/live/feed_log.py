@@ -34,7 +34,8 @@ class FeedLog(Log):
         if stamped:
             self.logger.note(
                 f"Where {self.label} has no time or date of its own, this computer's clock gives "
-                "them: it is “the logger” in the notes on the motion."
+                "them. Other notes call that clock “the logger”. To give the date yourself, use "
+                "--set motion.date=YYYY-MM-DD."
             )
 
     def state(self) -> dict[str, Any]:
@@ -62,7 +63,8 @@ class FeedLog(Log):
             raise JobError(f"{self.label} cannot be recorded: {failure}. Free some disk space.")
         if self.feed.trouble:
             self.logger.warn(
-                f"{self.label} is lost ({self.feed.trouble}), and is being tried again."
+                f"{self.label} is lost ({self.feed.trouble}), and is being tried again. Check the "
+                "address and the cable."
             )
         for file in self.positions:  # the address may have changed since the last watch
             file.path = self.label

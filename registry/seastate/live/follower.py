@@ -249,8 +249,9 @@ class Follower:
                 return
         if length > _LONGEST_EXCERPT:
             self.logger.warn(
-                f"{file.path} has held next to no motion for {length >> 20} MiB. If its times are "
-                "counted, or have no date, check them from here on.",
+                f"{file.path} has held next to no motion for {length >> 20} MiB, so reading starts "
+                "afresh from here. If its times come from a count of samples, or have no date, check "
+                "that the later times are right.",
                 file.path,
             )
             self.decoding = None

@@ -99,12 +99,12 @@ class Gauges:
                 self._wholes, self._wholes_end = self._over_window(self.recent), self.recent.end
         except InputError as refusal:
             self.recent, self._series = None, {}
-            self._refusals = dict.fromkeys(self._responses, f"The motion is refused: {refusal}")
+            self._refusals = dict.fromkeys(self._responses, f"The motion cannot be used: {refusal}")
 
     def _joined(self) -> xr.Dataset:
         each = [intake.rows for intake in self._intakes]
         if not len(time := np.concatenate([rows.get("time", _NO_TIMES) for rows in each])):
-            raise InputError("no sample lies in the job's period.")
+            raise InputError("no sample lies between the job's start and end. Check those keys.")
         context = PluginContext(JobInputs(self._run.job), "motion")
         return self._motion.joined(each, (time.min(), time.max() + INSTANT), context, lenient=False)
 
@@ -137,7 +137,7 @@ class Gauges:
         health = {f"{one.log.label}: {name}": one.health(name) for one, name in owned}
         age = max(one.age for one in health.values())
         faults = {subject: one.fault for subject, one in health.items() if one.fault}
-        late = "The data is older than --stale allows." if age >= self._stale else ""
+        late = "The latest sample is older than --stale allows." if age >= self._stale else ""
         doubts = [*(intake.trouble for intake, _ in owned), *faults.values(), late]
         return age, next(filter(None, doubts), ""), faults
 
@@ -149,7 +149,11 @@ class Gauges:
     @property
     def _waiting(self) -> str:
         reading = any(intake.is_starting and intake.log.reader for intake in self._intakes)
-        return "The log is being read up to now." if reading else "Waiting for the first samples."
+        return (
+            "The older part of the log is still being read."
+            if reading
+            else "Waiting for the first samples."
+        )
 
     def reading(self, limit: Limit) -> Reading:
         name = limit.quantity.lower()

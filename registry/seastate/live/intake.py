@@ -71,11 +71,11 @@ class Intake:
         if self._lost:
             return f"The link {log.name} is lost. Check the cable."
         if self._unusable or (self.latest is None and log.refusal):
-            return f"{log.name} gives no usable samples: a sensor fault, or garbled data."
+            return f"{log.name} gives no usable samples. The sensor has a fault, or the data is garbled."
         if silence < self._stale or self.is_starting:
             return ""
         if self.latest is None:
-            return f"No motion has come from {log.name}."
+            return f"No motion has come from {log.name}. Check the sensor and its logger."
         return f"The data is stale: no new motion comes from {log.name}."
 
     @property
@@ -121,9 +121,9 @@ class Intake:
         if steady:
             return Health(behind)
         if still - behind > (_FROZEN if moved else _DEAD):
-            return Health(still, f"{about} is frozen: it does not change.")
+            return Health(still, f"{about} is frozen at one value. Check the sensor.")
         if before[0] - behind >= _DEAD and _is_noise(values[before < behind + _DEAD]):
-            return Health(behind + _DEAD, f"{about} shows only noise.")
+            return Health(behind + _DEAD, f"{about} shows only noise. Check the sensor.")
         return Health(behind)
 
 

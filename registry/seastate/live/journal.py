@@ -78,8 +78,8 @@ class Journal:
         except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
             if written:
                 raise JobError(
-                    f"{out} is there, but the state of a watch that wrote it, in {folder}, is "
-                    f"missing or damaged. {afresh}"
+                    f"{out} exists, but cannot be continued, because the watch's saved state in "
+                    f"{folder} is missing or damaged. {afresh}"
                 ) from None
             return self._start_afresh(out)
         # A hash is known only from when its input is first read, so one that is new is no change.
@@ -92,7 +92,7 @@ class Journal:
             then, now = (json.dumps(each.get(changed[0])) for each in (earlier, settings))
             raise JobError(
                 f"{out} was made with other settings: {changed[0]} was {then}, and is now {now}. "
-                f"Their rows must not be mixed. {afresh}"
+                f"Rows with different settings must not share a file. {afresh}"
             )
         self._size, self._last, self._provisional = size, last, state["provisional"]
         self._mend(out, afresh)
@@ -123,8 +123,8 @@ class Journal:
         length = sum(len(entry.record.encode()) for entry in self._last)
         if self.out and (not self.out.exists() or self.out.stat().st_size != self._size + length):
             raise JobError(
-                f"{self.out} was moved or changed while it was being written. Copy it instead, or "
-                "stop the watch first."
+                f"{self.out} was moved or changed while it was being written. Put it back, or move it "
+                "away to start afresh. Next time, take a copy or stop the watch first."
             )
         shown = {entry.line for entry in self._last}
         if not self._provisional:

@@ -29,7 +29,9 @@ def _line(kind: str, fields: Mapping[str, Any]) -> str:
 def _output(watch: Watch) -> Path | None:
     request = watch.run.request
     if request.keys["output"]:
-        raise JobError(f"watch takes no output.{next(iter(request.keys['output']))}. Remove it.")
+        raise JobError(
+            f"watch does not take the key output.{next(iter(request.keys['output']))}. Remove it."
+        )
     if not (named := request.named["output"]):
         return None
     path, endings = path_of(named[0]), (".jsonl", ".csv") if len(watch.names) == 1 else (".jsonl",)

@@ -68,7 +68,7 @@ def _host_and_port(address: str) -> tuple[str, int]:
     raise JobError(
         f"{Location(address)} is not an address. Write udp://HOST:PORT, with the multicast group or "
         "the address of this computer that the sentences are sent to, or tcp://HOST:PORT, with the "
-        "server's."
+        "address of the server that sends them."
     )
 
 
@@ -115,8 +115,8 @@ class Udp(Link):
             self._prepared = self._bound()
         except (OSError, UnicodeError) as error:
             raise ServiceError(
-                f"{self.label} cannot be listened on: {error}. HOST must be a multicast group or an "
-                "address of this computer, and no other program may have the port."
+                f"{self.label} cannot be listened on: {error}. Give a multicast group or an address of "
+                "this computer, and a port that no other program is using."
             ) from None
 
     @contextmanager
@@ -185,8 +185,8 @@ class Serial(Link):
         if not (self._port and self._port.isprintable() and 50 <= self._baud <= 12_000_000):
             raise JobError(
                 f"{self.label} is not a serial port. Write serial://PORT?baud=N, as in "
-                "serial://COM3?baud=19200 or serial:///dev/ttyUSB0?baud=19200. It may go on with "
-                "&bits=7, &parity=even or odd, and &stop=2."
+                "serial://COM3?baud=19200 or serial:///dev/ttyUSB0?baud=19200. If the sensor is so set, "
+                "add &bits=7, &parity=even, &parity=odd or &stop=2."
             )
         require_extra("serial", self.label)
 

@@ -211,7 +211,9 @@ class Log:
                 self._warn_unread(self._short.pop(path), path)
 
     def _warn_unread(self, refusal: InputError, path: str) -> None:
-        self.logger.warn(f"not read, unless it mends as it grows: {refusal}", path)
+        self.logger.warn(
+            f"a file is not read, but will be tried again if it grows: {refusal}", path
+        )
 
     def _name(self, path: str) -> str:
         return Path(path).name

@@ -54,7 +54,10 @@ class Monitor:
 
     def take_failure(self, estimator: str, error: Exception) -> None:
         self._failed_steps = {estimator: _FAILED.format(estimator)}
-        self._run.listener.warn(f"the rows wait, because {estimator} has failed: {cause(error)}")
+        self._run.listener.warn(
+            f"{estimator} has failed, so no rows are written until it works. It is tried again each "
+            f"minute. The cause: {cause(error)}"
+        )
 
     def look_ahead(self) -> None:
         """Make the slower estimates that are due. Another thread may ``look`` meanwhile."""
@@ -170,7 +173,9 @@ def _of_sea(limit: Limit, seas: list[sea.Sea]) -> Reading:
         return replace(highest, doubt=min(reading.doubt for reading in readings))
     if awaited := [one.doubt for one in seas if one.awaited]:
         return Reading(limit, doubt=awaited[0])
-    lacking = f"Nothing measures {limit.quantity}. Give the job waves that have it, or an RAO."
+    lacking = (
+        f"Nothing measures {limit.quantity}. Add --waves SRC that has it (or --rao SRC, for Hs)."
+    )
     return unreadable(limit, next((one.doubt for one in reversed(seas) if one.doubt), lacking))
 
 
@@ -191,7 +196,7 @@ def _alert(reading: Reading, sample: str | None, level: Any) -> Alert:
 def _verdict(readings: list[Reading], statuses: list[str], doubts: list[str]) -> tuple[str, str]:
     """Go needs every limit to be known, and to hold."""
     if not readings:
-        return "unknown", "The job has no limits. Add some, as with --set limits.roll=4."
+        return "unknown", "The job has no limits. Add one, such as --set limits.roll=4."
 
     def highest(*wanted: str) -> Reading:
         chosen = (one for one, status in zip(readings, statuses, strict=True) if status in wanted)

@@ -106,9 +106,9 @@ class LiveMotion(Samples):
                 latest = np.datetime64(file.latest, "ns")
                 if closed is not None and file.latest != before and latest < closed - SECOND:
                     self._logger.warn(
-                        f"{file.path} gives samples of {latest.astype('M8[s]')}, whose rows are "
-                        "written already and stay as they are. A file came late, or a clock went "
-                        "back: `seastate run` takes all samples.",
+                        f"{file.path} has samples from {latest.astype('M8[s]')}, but the rows for that "
+                        "time are written already and stay as they are. A file came late, or a clock "
+                        "went back. To use every sample, give the log to `seastate run`.",
                         file.path,
                     )
         for log in self.logs:

@@ -136,7 +136,7 @@ class Outlook:
                 keys = {"responses": names, "window": history}
                 result = present.recent.estimate(self._run.predictor, {}, **keys)
             except SeastateError as refusal:  # as after a gap
-                remark = f"For now the next seconds are not forecast: {refusal}"
+                remark = f"The next seconds cannot be forecast for now: {refusal}"
             else:
                 self.ahead = result[["mean", "p05", "p95"]].transpose("time", "response")
                 return
@@ -167,7 +167,7 @@ class Outlook:
         plan = self._plan
         panel: dict[str, Any] = {"issued": None, "calibrated": False, "windows": [], "spans": []}
         if not isinstance(plan, xr.Dataset):
-            return panel | {"remark": plan or "The weather windows are being found."}
+            return panel | {"remark": plan or "The weather windows are being calculated."}
         panel["issued"] = iso(plan["issued"].values.max()) if "issued" in plan.coords else None
         panel["calibrated"] = bool(np.all(plan.get("calibrated", False)))
         return panel | _windows(plan, now().astype("M8[m]"), bool(panel["calibrated"]))
@@ -195,7 +195,7 @@ def _windows(plan: xr.Dataset, moment: np.datetime64, calibrated: bool) -> dict[
     )
     coming = np.flatnonzero(time[1:] > moment)
     if not len(coming):
-        return {"remark": "The forecast has run out."}
+        return {"remark": "The forecast has run out. Give a newer one."}
     time, workable, probability = (
         x[coming[0] :] for x in (time, workable.astype(bool), probability)
     )

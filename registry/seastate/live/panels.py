@@ -36,12 +36,12 @@ def _label(limit: Limit) -> str:
 
 
 def sentence(reading: Reading, verb: str) -> str:
-    """Such as "Roll is past its limit: 4.31 of 4 deg"."""
+    """Such as "Roll is past its limit of 4 deg, at 4.31"."""
     limit = reading.limit
-    amounts = f"{reading.value:.{2 if reading.value >= 0.1 else 3}f} of {limit.value:g}"
     statistic = _STATISTICS[limit.statistic] if limit.statistic in ("mpm", "rms") else ""
-    words = (f"{_label(limit)} {verb} its limit:", amounts, plain_unit(limit.unit), statistic)
-    return " ".join(filter(None, words)) + "."
+    most = " ".join(filter(None, (f"{limit.value:g}", plain_unit(limit.unit), statistic)))
+    value = f"{reading.value:.{2 if reading.value >= 0.1 else 3}f}"
+    return f"{_label(limit)} {verb} its limit of {most}, at {value}."
 
 
 def gauge(reading: Reading, status: str, factor: float, ahead: xr.Dataset | None) -> dict[str, Any]:
@@ -107,7 +107,7 @@ def sea_and_polar(seas: Sequence[sea.Sea], heading: float | None) -> dict[str, A
     if values and best.uses and present is not None:
         polar = sea.polar(best, present, (THRESHOLDS["warning"][0], THRESHOLDS["alarm"][0]))
     elif values and best.uses:
-        remarks.append("There is no polar, as the heading is not known.")
+        remarks.append("There is no polar plot, because the heading is not known.")
     fields = {name: rounded(values.get(name, np.nan)) for name in ("hs", "tp", "dm")}
     fields_about = {
         "source": best.source,

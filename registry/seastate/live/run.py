@@ -60,8 +60,9 @@ class LiveRun(Run):
                 showable = not self.on_screen and (predicts or plans)
                 shown = " With --serve, the screen can show it." if showable else ""
                 raise JobError(
-                    f"{one.name} needs the whole record at once, so it cannot be watched. Choose with "
-                    f"--estimator from: {', '.join(sorted(able))}. Or repeat `seastate run`.{shown}"
+                    f"{one.name} needs the whole record at once, so it cannot be watched. Use "
+                    f"`seastate run` for it, or give --estimator one of: {', '.join(sorted(able))}."
+                    + shown
                 )
         return [one.name for one in every if one.windowed]
 
@@ -99,8 +100,8 @@ class LiveRun(Run):
     def require(self, role: str) -> None:
         if role == "motion":
             raise JobError(
-                "it needs the whole motion, and a watched log is not whole. Make it first, as with "
-                "`seastate run --estimator rao --out rao.nc`, and give that file."
+                "this input is made from the whole motion record, and a watched log is still growing. "
+                "Make it first, as with `seastate run --estimator rao --out rao.nc`, and give that file."
             )
         super().require(role)
 
@@ -125,7 +126,9 @@ class LiveRun(Run):
         if not loaded:
             assert refusal
             raise refusal.with_traceback(None)
-        self.listener.warn(f"the {role} read earlier stays in use: {refusal}")
+        self.listener.warn(
+            f"the {role} could not be read again, so the earlier data stays in use: {refusal}"
+        )
         return loaded
 
     def version(self, role: str) -> object:

@@ -24,18 +24,18 @@ _RECORD_AGES = (600.0, 5400.0)  # s: the least and the most for which a wave rec
 _EARLY = 300 * SECOND  # by which a wave instrument's clock may be ahead
 _LACKING = {"gap", "short", "sparse", "dead_channel", "low_signal", "under_way"}
 _UNFIT = {
-    "poor_fit": "it does not give back the measured motion",
+    "poor_fit": "it does not fit the measured motion",
     "wrong_sign": "a motion seems to have the wrong sign",
-    "under_way": "the vessel is under way, at a speed that the RAO or the estimator lacks",
-    "too_steep": "it is steeper than waves can stand",
+    "under_way": "the vessel is under way, at a speed that the RAO or the estimator does not cover",
+    "too_steep": "it is steeper than real waves can be",
     "changing_speed": "the vessel's speed has changed",
-    "sensor_place": "the sensor seems to be elsewhere than motion.point says",
+    "sensor_place": "the sensor does not seem to be where motion.point says",
     "no_heave": "heave is not measured",
 }
 _CAVEATS = {
     "turning": "The vessel has turned, which blurs the direction.",
     "vague_direction": "The direction is uncertain.",
-    "outside_rao": "Some waves lie beyond the RAO's periods, so the polar may be too low.",
+    "outside_rao": "Some waves lie beyond the RAO's periods, so the polar plot may be too low.",
 }
 
 
@@ -103,7 +103,7 @@ def estimated(estimator: Estimator, recent: Recent) -> Sea:
     relative = run.job.heading is None and "heading" not in recent.motion
     row = recent.estimate(estimator, inputs, **({"heading": 0.0} if relative else {}))
     if has_failed(row):
-        raise InputError("it gave no numbers.")
+        raise InputError("the estimator gave no numbers for the latest window.")
     flags, values = tuple(np.ravel(row.get("flag", ""))[0].split()), _numbers(row)
     sea = Sea("from the vessel's motion", recent.end, flags=flags, relative=relative)
     if reasons := [text for word, text in _UNFIT.items() if word in flags]:
@@ -145,7 +145,7 @@ def with_uses(sea: Sea, limits: Sequence[Limit], run: LiveRun, speed: float) -> 
             sea.efth[each], rao, [*responses.values()], context, heading=HEADINGS, speed=speed
         )
     except InputError as refusal:
-        run.listener.warn(f"the screen has no polar: {refusal}")
+        run.listener.warn(f"the screen has no polar plot: {refusal}")
         return sea
     uses = {limit: limit.values_in(table) / limit.value for limit in limits if limit.response}
     if not np.isfinite([*uses.values()]).all():

@@ -101,7 +101,7 @@ class Watch:
         if state["done"] is not None:
             done, first = (np.datetime64(state[name], "ns") for name in ("done", "first"))
             self._schedule.done, self._schedule.first = done, first
-            self.events(Notice("note", f"Going on after the window that starts at {iso(done)}."))
+            self.events(Notice("note", f"Resuming after the window that starts at {iso(done)}."))
 
     def _checkpoint(self) -> None:
         logs, schedule = self.motion.logs, self._schedule
@@ -244,12 +244,16 @@ class Watch:
         last = self._last_sample()
         if provisional:
             self.events(Notice("note", f"The data is stale, and --idle ends the watch. {last}"))
-        alarm = f"the watch ended for want of data, so this page is stale. {last}"
+        alarm = f"the watch ended because no more data came, so this page is stale. {last}"
         self.events(CaughtUp(alarm if provisional else ""))
 
     def _last_sample(self) -> str:
         latest = self.motion.latest
-        return "There is none yet." if latest is None else f"The last sample is of {iso(latest)}."
+        return (
+            "No sample has come yet."
+            if latest is None
+            else f"The last sample is from {iso(latest)}."
+        )
 
     def _check_silence(self, silence: float) -> None:
         """Say when the data goes stale, again at each step while it is, and when it is back."""
@@ -272,7 +276,7 @@ class Watch:
             self.events(Status("live", motion.latest, silence))
         for log in motion.logs if len(motion.logs) > 1 and not alarm else ():
             if motion.is_waited_out and not log.is_growing(self.stale):
-                warning = f"{log.label} is stale, and the rows go on without it."
+                warning = f"{log.label} is stale, and the rows go on without it. Check its sensor."
                 self.run.listener.warn(warning, log.label)
         with self._monitored():  # a report takes seconds to draw
             self.events(CaughtUp(alarm))

@@ -81,7 +81,8 @@ class Page:
             provenance.include(loaded.provenance, role)
         written = (
             f"A watch wrote this page at {datetime.now(UTC):%Y-%m-%d %H:%M} UTC. It shows the latest "
-            f"{STEPS} steps at most. A count in a note is of the stretch in which it was first met."
+            f"{STEPS} steps at most. Each note appears once, so its counts are only for the part of "
+            "the log in which it first arose."
         )
         provenance.notes = list(map(Message, [written, *run.listener.notes]))
         provenance.warnings = [Message(alarm)] if alarm else []

@@ -28,6 +28,11 @@ _MOST_CONNECTIONS = 400
 _HEARTBEAT = 1.0  # s after which a state is sent again, as it is by then
 _SEND_BUFFER = 1 << 16  # bytes, so that a page which has stalled is soon noticed
 _LONGEST_BODY = 200  # bytes
+_FOREIGN = (
+    "The request names another host, or comes from another site's page. Open the screen directly, at "
+    "this computer's address."
+)
+_TOKENLESS = "This needs the token. Send the header Authorization: Bearer TOKEN."
 _FILES = {
     "/": ("index.html", "text/html"),
     "/screen.css": ("screen.css", "text/css"),
@@ -90,9 +95,9 @@ class Screen:
         headers = Headers(scope=scope)
         answer: ASGIApp = self._routes
         if not self._access.is_own(headers):
-            answer = PlainTextResponse("The Host or the Origin is not this screen's.", 403)
+            answer = PlainTextResponse(_FOREIGN, 403)
         elif scope["path"] not in _FILES and not self._access.has_token(headers):
-            answer = PlainTextResponse("This needs the token.", 401, {"www-authenticate": "Bearer"})
+            answer = PlainTextResponse(_TOKENLESS, 401, {"www-authenticate": "Bearer"})
         await answer(scope, receive, send_guarded)
 
     async def _show_state(self, request: Request) -> Response:
@@ -104,25 +109,27 @@ class Screen:
     async def _acknowledge(self, request: Request) -> Response:
         # No form on another site can send this type.
         if request.headers.get("content-type", "").partition(";")[0] != "application/json":
-            return PlainTextResponse("Send application/json.", 415)
+            return PlainTextResponse("Send the body with Content-Type: application/json.", 415)
         body = b""
         try:
             async with asyncio.timeout(PATIENCE):
                 async for part in request.stream():
                     if len(body := body + part) > _LONGEST_BODY:
-                        return PlainTextResponse("That is too long.", 413)
+                        return PlainTextResponse('The body is too long. Send only {"id": ID}.', 413)
             wanted = json.loads(body)["id"]
         except (ValueError, LookupError, TypeError, TimeoutError, ClientDisconnect):
             return PlainTextResponse('Send {"id": ID}, with the id of an alert.', 400)
         if wanted not in [alert["id"] for alert in self._state.fields["alerts"]]:
-            return PlainTextResponse("There is no such alert.", 404)
+            return PlainTextResponse("There is no such alert. /api/state lists their ids.", 404)
         self.acknowledge(wanted)
         return Response(status_code=202)
 
     async def _stream(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Server-sent events. A slow page skips states, and one that takes none is dropped."""
         if len(self._pages) >= MOST_PAGES:
-            return await PlainTextResponse("Too many pages are open.", 503)(scope, receive, send)
+            return await PlainTextResponse("Too many pages are open. Close one.", 503)(
+                scope, receive, send
+            )
         self._loop, changed = asyncio.get_running_loop(), asyncio.Event()
         self._pages.add(changed)
         left = asyncio.ensure_future(_until_disconnected(receive))
@@ -168,8 +175,8 @@ def served(screen: Screen, access: Access) -> Iterator[str]:
         listening = socket.create_server((access.host, access.port), family=family)
     except (OSError, TypeError) as error:
         raise ServiceError(
-            f"the screen cannot be served on {host}:{access.port}: {error}. HOST must be an address "
-            "of this computer, and no other program may have the port."
+            f"the screen cannot be served on {host}:{access.port}: {error}. Give --serve an address "
+            "of this computer, and a port that no other program is using."
         ) from None
     listening.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
     config = uvicorn.Config(

@@ -43,8 +43,8 @@ def subscribed_watch(
             raise
         except OSError as error:
             raise JobError(
-                f"the watch cannot keep its files ({error}). Check the folder of --out, its "
-                "permissions and the free space, and start it again: it goes on where it was."
+                f"the watch cannot write its files ({error}). Check the folder of --out, its "
+                "permissions and the free space, and start the watch again to resume."
             ) from None
 
 

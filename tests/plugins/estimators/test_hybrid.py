@@ -146,7 +146,7 @@ def test_an_old_last_observation_widens_the_first_hours_and_the_bias_is_still_kn
     fresh, stale = (of_hs(forecast, sea.sel(time=slice(at(last)))) for last in (960, 800))
     assert width(stale)[1] > 1.15 * width(fresh)[1]
     assert (stale["p50"] / stale["raw"]).mean() == pytest.approx(1.25, abs=0.15)
-    assert "wider for it" in stale.attrs["notes"]
+    assert "the intervals are wider" in stale.attrs["notes"]
 
 
 @pytest.mark.parametrize("model", ["log", "ar2", "basic"])

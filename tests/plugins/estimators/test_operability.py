@@ -315,7 +315,7 @@ def test_a_damaged_alpha_table_is_refused_or_still_lowers_the_limit(tmp_path, pl
         ({"hs.mpm": 4}, {}, "Use limits.hs"),
         ({"roll": 4}, {}, "--rao"),
         ({"rol": 4}, {}, "is not a response"),
-        ({"hs": 2}, {"headings": "0:90:10"}, "nothing to choose by"),
+        ({"hs": 2}, {"headings": "0:90:10"}, "the heading matters only with"),
         ({"hs": 2}, {"headings": "0:90"}, "FROM:TO:STEP"),
         ({"hs": 2}, {"confidence": 90}, "less than 1"),
         ({"hs": 2}, {"train_until": "2025-03-01"}, "--forecast"),

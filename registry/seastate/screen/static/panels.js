@@ -134,7 +134,7 @@ export function showSea(sea, polar) {
   if (!sea) return;
   const tenths = (value) => value?.toFixed(1) ?? "–";
   byId("sea-source").textContent = sea.source;
-  byId("sea-remark").textContent = `${polar ? "Predicted use; the ring is the limit. " : ""}${sea.remark}`;
+  byId("sea-remark").textContent = `${polar ? "Predicted motion on each heading. The ring is the limit. " : ""}${sea.remark}`;
   byId("sea-values").replaceChildren(
     term("Hs", tenths(sea.hs), "m"),
     term("Peak period", tenths(sea.tp), "s"),

@@ -4,7 +4,7 @@ import { byId, duration, showAlerts, showForecast, showLimits, showSea } from ".
 
 const WORDS = { go: "GO", "no-go": "NO-GO", unknown: "UNKNOWN" };
 const LOST = "This page has lost the server.";
-const REFUSALS = { 401: "This screen needs its token.", 503: "Too many pages are open." };
+const REFUSALS = { 401: "This screen needs its token.", 503: "Too many pages are open. Close one." };
 const RETRY = 1000; // ms
 const DRIFT = 1e-3; // by which the server's clock may run slower than this one
 const TONES = { alarm: { pitch: 880, beeps: 3, every: 3000 }, warning: { pitch: 620, beeps: 2, every: 20000 } };
@@ -64,7 +64,7 @@ function lose(reason) {
   showVerdict("unknown", reason, null);
   document.body.classList.add("lost");
   byId("clock").textContent = "";
-  if (state) lost ??= { id: "lost", category: "system", level: "alarm", text: "The watch is out of reach.", active: true };
+  if (state) lost ??= { id: "lost", category: "system", level: "alarm", text: "The server is out of reach.", active: true };
   showAlerts(alerts(), acknowledge);
 }
 
