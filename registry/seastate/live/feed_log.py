@@ -34,8 +34,8 @@ class FeedLog(Log):
         if stamped:
             self.logger.note(
                 f"Where {self.label} has no time or date of its own, this computer's clock gives "
-                "them. Other notes call that clock “the logger”. To give the date yourself, use "
-                "--set motion.date=YYYY-MM-DD."
+                "them. Other notes call that clock “the logger”. The key motion.date, or motion.start "
+                "with motion.rate, takes its place."
             )
 
     def state(self) -> dict[str, Any]:
