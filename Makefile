@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test benchmarks
+.PHONY: demo test docs benchmarks
 
 demo: $(VENV)/installed
 	$(BIN)/seastate demo
@@ -14,6 +14,10 @@ test: $(VENV)/installed-dev
 	$(BIN)/lint-imports
 	$(BIN)/python -m compileall -q core plugins registry
 	$(BIN)/pytest -n 2 --dist loadfile
+
+docs: $(VENV)/installed-docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+	@echo "The manual is in site/. To search it, serve it: $(BIN)/mkdocs serve"
 
 benchmarks: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks
@@ -27,4 +31,8 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/installed
+
+$(VENV)/installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
 	touch $@ $(VENV)/installed
