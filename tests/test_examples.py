@@ -4,13 +4,16 @@ import re
 import runpy
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from nbclient import NotebookClient
 
 import seastate
 from seastate.demo import vessel, weather
 from seastate_core.conventions import angle_between
+from tests.manual import first_not_printed
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 DATA = EXAMPLES / "data"
@@ -81,6 +84,21 @@ def test_the_script_turns_the_starboard_crane_into_the_lee(capsys):
     assert 0 < angle_between(best, wind_sea) < 75
 
 
+def test_the_notebook_runs_in_jupyter_and_prints_and_draws_what_it_shows():
+    def shown(notebook):
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+        text = "".join(output["text"] for output in outputs if output.get("name") == "stdout")
+        return text, sum("image/png" in output.get("data", {}) for output in outputs)
+
+    notebook = nbformat.read(EXAMPLES / "log-to-plan.ipynb", as_version=4)
+    text, pictures = shown(notebook)
+    NotebookClient(notebook, resources={"metadata": {"path": EXAMPLES}}).execute()
+    printed, drawn = shown(notebook)
+    assert first_not_printed(text, printed) is None
+    assert "Next 9-hour window" in printed
+    assert drawn == pictures == 3
+
+
 def test_the_data_is_small_and_is_the_demos_samples(tmp_path, cli):
     assert cli("demo", "--samples", tmp_path).returncode == 0
     (tmp_path / "outlook.csv").write_text("edited")
@@ -101,5 +119,5 @@ def test_the_data_is_small_and_is_the_demos_samples(tmp_path, cli):
 def test_the_readme_gives_a_command_for_each_example():
     listed = set(re.findall(r"examples/([\w-]+\.\w+)`", (EXAMPLES / "README.md").read_text()))
     assert listed == {
-        path.name for ending in ("toml", "py") for path in EXAMPLES.glob(f"*.{ending}")
+        path.name for ending in ("toml", "py", "ipynb") for path in EXAMPLES.glob(f"*.{ending}")
     }

@@ -26,7 +26,9 @@ def on_config(config):
 
 def on_files(files, config):
     for name in public_modules():
-        files.append(File.generated(config, f"api/{name}.md", content=f"# `{name}`\n\n::: {name}\n"))
+        files.append(
+            File.generated(config, f"api/{name}.md", content=f"# `{name}`\n\n::: {name}\n")
+        )
 
 
 def on_page_markdown(markdown, page, **_):

@@ -65,9 +65,10 @@ def motion_answer(result: xr.Dataset, *, predicted: bool) -> str:
     """
     result, which = newest_issue(result), "predicted" if predicted else "measured"
     time, sda = result["time"].values, result["sda"].values
-    known, kind = np.flatnonzero(np.isfinite(sda).any(axis=1)), "significant double amplitudes"
+    known = np.flatnonzero(np.isfinite(sda).any(axis=1))
+    kind = "significant double amplitudes" if sda.shape[1] > 1 else "a significant double amplitude"
     if predicted and "beta" in result:
-        kind += ", each for its worst wave direction"
+        kind += f", {'each ' * (sda.shape[1] > 1)}for its worst wave direction"
     if not len(known):
         return f"No motion could be {which}: the flags say why."
     if len(time) == 1:

@@ -10,6 +10,7 @@ from seastate_core.conventions import GRAVITY, Array, angle_between, true_direct
 from seastate_core.inversion.fit import is_poor
 from seastate_core.inversion.observations import Observations
 from seastate_core.inversion.signs import check_signs
+from seastate_core.motion.cleaning import note_unplaced_sensor
 from seastate_core.results import flags
 from seastate_core.waves import wave_parameters
 
@@ -93,6 +94,8 @@ def sea_states(
         holds for every window, ``efth`` has no ``dir`` and equals ``ef``.
     """
     spectra, beta = observed.spectra, observed.beta
+    if observed._source and "heave" in spectra.dofs and "sensor_x" not in observed.hull.attrs:
+        note_unplaced_sensor(observed._source.motion, context)
     found = wave_parameters(freq, efth, beta)
     if (steep := _too_steep(found)).any():
         context.warn(

@@ -43,7 +43,7 @@ def check_signs(observed: Observations, context: WindowContext) -> Array:
         f"{motion.attrs['source']} is likely a convention error: in {{}} "
         "windows the motions fit the RAO only once it is flipped. Check the "
         "sensor's axes (ours: x forward, y to port, z up) and motion.point, and if so mend it with "
-        f"{options}."
+        f"{options}. If motion.flip names that motion already, take it out there instead."
     )
     if len(fixes) > 1:
         text += " These fit equally but give different wave directions, so do not guess."

@@ -190,7 +190,8 @@ def to_origin(motion: xr.Dataset, point: Point, context: Reporter) -> xr.Dataset
             motion[dof] = ("time", motion[dof].values - lever, attrs | {"moved_from": list(point)})
             moved.append(dof)
     if moved:
-        context.note(f"Moved from the sensor at {list(point)} to the origin: {', '.join(moved)}.")
+        place = [round(one, 2) for one in point]
+        context.note(f"Moved from the sensor at {place} to the origin: {', '.join(moved)}.")
     return motion
 
 
@@ -217,3 +218,12 @@ def _without_slow_mean(seconds: Array, values: Array) -> Array:
     fast = values.copy()
     fast[known] -= slow
     return fast
+
+
+def note_unplaced_sensor(motion: xr.Dataset, context: Reporter) -> None:
+    """Where the sensor's place matters: say so if no ``motion.point`` was given."""
+    if not any({"point", "moved_from"} & motion[name].attrs.keys() for name in motion):
+        context.note(
+            "The sensor is taken to be at the origin. If it is not, give its place with --set "
+            "motion.point=[X,Y,Z]."
+        )

@@ -9,6 +9,7 @@ import xarray as xr
 from seastate_core import InputError, Reporter
 from seastate_core.conventions import Array, lever_arms
 from seastate_core.motion import HIGHPASS, cross_spectra
+from seastate_core.motion.cleaning import note_unplaced_sensor
 from seastate_core.motion.welch import confidence_band
 from seastate_core.results import flags
 from seastate_core.seakeeping.responses import FELT, RELATIVE, Response, response_table
@@ -111,12 +112,8 @@ def measure(
     Welch (1967).
     """
     parts = [channel_factors(response, motion) for response in responses]
-    placed = any({"point", "moved_from"} & motion[name].attrs.keys() for name in motion)
-    if not placed and any(len(arms) > 1 for arms, _ in parts):
-        context.note(
-            "The sensor is taken to be at the origin. If it is not, give its place with --set "
-            "motion.point=[X,Y,Z]."
-        )
+    if any(len(arms) > 1 for arms, _ in parts):
+        note_unplaced_sensor(motion, context)
     dofs = list(dict.fromkeys(dof for arms, gravity in parts for dof in arms | gravity))
     spectra = cross_spectra(
         motion, dofs, context, segment=segment, highpass=highpass, lowpass=lowpass

@@ -49,7 +49,7 @@ def _findings(table: xr.Dataset) -> str:
             unknown.append(words)
             continue
         sentences.append(
-            f"{words.capitalize()} is {value:{form}} {unit} (90 %: {low:{form}} to {high:{form}}), "
+            f"{words.capitalize()} is {value:z{form}} {unit} (90 %: {low:z{form}} to {high:z{form}}), "
             f"where {given:{form}} was given."
         )
     if unknown:
@@ -65,7 +65,7 @@ def _keys(found: Calibration, rao: xr.Dataset) -> str:
     value, given = (found.table[name].to_series() for name in ("value", "given"))
     keys = []
     if value[["point_x", "point_y"]].notna().any():
-        keys.append("motion.point=[{:.1f},{:.1f},{:g}]".format(*found.point))
+        keys.append('"motion.point=[{:z.1f},{:z.1f},{:g}]"'.format(*found.point))
     # An RAO that is computed to order states the value of its key, which may not be all of the damping.
     if (key := rao.attrs.get("roll_damping_key")) is not None:
         if np.isfinite(value["roll_period"]):

@@ -131,6 +131,11 @@ def name_other_reader(
 def kinds_held(source: object, catalogue: Catalogue) -> list[str]:
     """Which of motion, waves, an RAO and a result ``SRC`` may hold."""
     name, address = split(source, catalogue)
+    if name == source and os.path.lexists(str(name)):
+        catalogue.warn(
+            f"{name} is taken as the plugin, although a file or folder has that name too. To read "
+            f"that one, write ./{name}."
+        )
     named = [kind for kind in READERS if name in catalogue.names(kind)]
     if len(named) == 1 or not address:
         return named

@@ -132,7 +132,7 @@ def test_calibrate_finds_the_roll_and_the_sensor_and_prints_the_keys(hidden_sens
     assert ((result["low"] < truth) & (truth < result["high"])).all()
     assert result["given"].values == pytest.approx([7.5, 0.06, 0, 0], abs=0.02)
     keys = dict(
-        part.split()[0].rstrip(".").split("=")
+        part.split()[0].strip('."').split("=")
         for part in result.attrs["summary"].split("--set ")[1:]
     )
     assert set(keys) == {"motion.point", "rao.roll_period", "rao.roll_damping"}

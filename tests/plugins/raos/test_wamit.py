@@ -61,7 +61,7 @@ def test_ulen_comes_from_a_file_beside_it(tmp_path, name, text):
 def test_an_unknown_ulen_that_is_plainly_not_one_is_refused_with_its_value(tmp_path, files):
     for name, text in files.items():
         write(tmp_path / name, text)
-    with pytest.raises(InputError, match='"rao.ulen": 50}'):
+    with pytest.raises(InputError, match=r'"rao.ulen": 50}'):
         read(write(tmp_path / "hull.4", wamit(ulen=50)))
 
 

@@ -65,7 +65,7 @@ def test_a_sense_stated_in_words_is_honoured_and_an_unknown_one_warns(tmp_path):
         roll=(VALUES, {"standard_name": "platform_roll"}),
         yaw=(VALUES, {"standard_name": "platform_yaw_rate"}),
     )
-    with pytest.warns(SeastateWarning, match='"motion.flip": "roll"'):
+    with pytest.warns(SeastateWarning, match=r'"motion.flip": "roll"'):
         motion = seastate.read(saved(tmp_path, file))
     assert list(motion.data_vars) == ["heave", "roll", "pitch"]
     np.testing.assert_allclose(motion.to_dataarray(), [VALUES] * 3)
@@ -143,7 +143,7 @@ def test_several_sites_need_a_choice_and_a_far_one_warns(tmp_path):
 def test_wavespectras_layout_with_going_to_in_its_attributes_needs_the_key(tmp_path):
     file = sites().isel(site=[0])
     file["dir"].attrs["standard_name"] = "sea_surface_wave_to_direction"
-    with pytest.raises(InputError, match='"waves.direction": "from"} or "to"'):
+    with pytest.raises(InputError, match=r'"waves.direction": "from"} or "to"'):
         seastate.read(saved(tmp_path, file))
     waves = seastate.read(saved(tmp_path, file), set=["waves.direction=to"])
     assert waves["efth"][0, 0].idxmax() == 270
@@ -167,7 +167,7 @@ def test_no_reader_reverses_spectra_that_wavespectra_has_turned(tmp_path):
     wavespectra = pytest.importorskip("wavespectra")
     theirs = wavespectra.read_ww3(str(written(tmp_path, "ww3.nc"))).isel(site=[1])
     theirs.load().drop_encoding().to_netcdf(path := tmp_path / "turned.nc")
-    with pytest.warns(SeastateWarning, match='"waves.directions": "from"}, or say "to"'):
+    with pytest.warns(SeastateWarning, match=r'"waves.directions": "from"}, or say "to"'):
         seastate.read(f"thredds:{path}", "waves")
     with pytest.raises(InputError, match="netcdf:FILE"):
         seastate.read(f"wavespectra:{path}", "waves", set=["waves.format=ww3"])

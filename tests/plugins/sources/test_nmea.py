@@ -219,7 +219,7 @@ def test_two_sensors_in_one_log_are_not_mixed(tmp_path):
     ]
     path = saved(tmp_path, map(b"".join, zip(*logs, strict=True)))
     with pytest.raises(
-        InputError, match='several instruments: mru1, mru2.*"motion.device": "mru1"'
+        InputError, match=r'several instruments: mru1, mru2.*"motion.device": "mru1"'
     ):
         read(path)
     assert_same(read(path, device="mru2"), record(seed=2))

@@ -25,5 +25,5 @@ def test_a_swell_adds_its_own_energy_and_direction():
 
 
 def test_missing_options_are_all_named():
-    with pytest.raises(seastate.JobError, match='(?s)"waves.hs": .*"waves.tp": '):
+    with pytest.raises(seastate.JobError, match=r'(?s)"waves.hs": .*"waves.tp": '):
         read()

@@ -138,3 +138,10 @@ def test_a_misplaced_url_is_shown_without_its_password(cli, before):
     assert done.returncode == 2
     assert "https://127.0.0.1/waves" in done.stderr
     assert "sec" not in done.stderr
+
+
+def test_a_folder_with_a_plugins_name_is_not_passed_over_in_silence(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert "./buoy" not in cli("inspect", "buoy").stderr
+    (tmp_path / "buoy").mkdir()
+    assert "write ./buoy" in cli("inspect", "buoy").stderr

@@ -39,7 +39,7 @@ def tuned_by_motion(base: xr.Dataset, context: RaoContext) -> xr.Dataset:
         )
     if ((low[2:] > given[2:]) | (high[2:] < given[2:])).any():
         x, y, z = found.point
-        key = f"--set motion.point=[{x:.1f},{y:.1f},{z:g}]"
+        key = f'--set "motion.point=[{x:z.1f},{y:z.1f},{z:g}]"'
         heave = motion_record(context).outline["heave"]
         if {"point", "moved_from"} & set(heave.attrs):
             context.warn(f"motion.point is used as given, but the motion fits better with {key}.")

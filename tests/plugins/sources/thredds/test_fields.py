@@ -111,7 +111,7 @@ def test_a_direction_of_unknown_sense_is_refused_until_the_user_says(tmp_path, r
     model = regular().rename(VMDR="dir")
     model["dir"].attrs = {"units": "degree", "long_name": "direction, clockwise from north"}
     path = save(model, tmp_path / "x.nc")
-    with pytest.raises(InputError, match='"waves.directions": "from"'):
+    with pytest.raises(InputError, match=r'"waves.directions": "from"'):
         read(path)
     assert (read(path, directions="from")["dm"] == 270).all()
     assert (read(path, directions="to")["dm"] == 90).all()
