@@ -27,8 +27,11 @@ class Found:
     """The ``SRC`` that the plugin wraps."""
 
 
-def split(source: object, catalogue: Catalogue) -> tuple[str | None, str]:
-    """The plugin that ``SRC`` names, if any, and its location."""
+def split(source: object, catalogue: Catalogue, kind: str | None = None) -> tuple[str | None, str]:
+    """The plugin that ``SRC`` names, if any, and its location.
+
+    A plugin that needs no file comes before a file of its name, unless it is of another ``kind``.
+    """
     if isinstance(source, os.PathLike):
         return None, os.fspath(source)
     if not isinstance(source, str) or not source.strip():
@@ -38,7 +41,8 @@ def split(source: object, catalogue: Catalogue) -> tuple[str | None, str]:
     folder = source.folder if isinstance(source, JobText) else Path()
     readers = [entry.plugin for entry in catalogue.entries if entry.kind in READERS]
     name, address = None, str(source)
-    if any(reader.name == source and not reader.needs_location for reader in readers):
+    fitting = catalogue.plugins(kind) if kind else readers
+    if any(reader.name == source and not reader.needs_location for reader in fitting):
         return str(source), ""
     match = re.fullmatch(rf"({NAME})(?::(?!//)(.*))?", source, re.DOTALL)
     if match and not os.path.lexists(folder / source):
@@ -148,7 +152,7 @@ def kinds_held(source: object, catalogue: Catalogue) -> list[str]:
 
 def find(source: object, kind: str, role: str, catalogue: Catalogue) -> Found:
     """What to read for ``SRC`` as an input of this kind, which the user calls ``role``."""
-    name, address = split(source, catalogue)
+    name, address = split(source, catalogue, kind)
     chosen = catalogue.get(kind, name) if name else None
     either = chosen and getattr(chosen.plugin, "optional_location", False)
     if chosen and not either and bool(address) != chosen.plugin.needs_location:

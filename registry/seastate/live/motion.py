@@ -30,7 +30,7 @@ def _logs(run: Run, logger: DeduplicatingLogger) -> list[Log]:
     each = keys_of_each("motion", run.request.keys["motion"], len(sources))
     alone = len(sources) == 1
     for source, keys in zip(sources, each, strict=True):
-        reader, address = split(source, catalogue)
+        reader, address = split(source, catalogue, "motion")
         if not address or (Location(address).is_url and not is_feed(address)):
             raise JobError(
                 f"{Location(str(source))} cannot be watched. Give --motion a file, a folder, a "

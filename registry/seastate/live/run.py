@@ -135,7 +135,7 @@ class LiveRun(Run):
         """What changes when the waves or the forecast may have."""
         version: list[object] = []
         for source in self.request.named[role] if role != "rao" else ():
-            if Location(address := split(source, self.catalogue)[1]).is_url:
+            if Location(address := split(source, self.catalogue, "waves")[1]).is_url:
                 version.append(time.time() // _ASK_AGAIN)
             elif address:
                 with suppress(InputError):

@@ -145,3 +145,5 @@ def test_a_folder_with_a_plugins_name_is_not_passed_over_in_silence(cli, tmp_pat
     assert "./buoy" not in cli("inspect", "buoy").stderr
     (tmp_path / "buoy").mkdir()
     assert "write ./buoy" in cli("inspect", "buoy").stderr
+    (tmp_path / "buoy/sea.csv").write_text("time,hs,tp\n2025-03-01T00:00Z,2,12\n")
+    assert "heave 2.00 m" in cli("run", "--waves", "buoy", "--rao", "buoy").stdout
