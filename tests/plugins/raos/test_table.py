@@ -145,6 +145,14 @@ def test_rotations_with_no_unit_that_tend_to_one_are_taken_per_slope_with_a_warn
         assert_is_whole(rao_of(tmp_path, layouts.per_slope("")))
 
 
+def test_rotations_per_slope_are_noticed_where_the_headings_have_different_periods(tmp_path):
+    rows = layouts.per_slope("")
+    beam = next(row for row in rows if row[:2] == [100.0, 90.0])
+    with pytest.warns(SeastateWarning, match="per wave slope, which is a guess"):
+        rao = rao_of(tmp_path, [*rows, [85.0, *beam[1:]]])
+    assert_is_whole(rao.drop_isel(freq=1))
+
+
 def test_real_tables_agree_with_the_listing_that_they_were_cut_from(data):
     folder = data.parent / "field/rao/tables"
     columns = {"omega": "3", "heave_amplitude": "5", "roll_amplitude": "7", "pitch_amplitude": "9"}

@@ -62,13 +62,15 @@ def refuse_open_units(found: list[Entries], facts: Facts, own_layout: bool) -> N
 
 
 def _longest_tilts(grid: Grid, values: Array, dofs: list[str]) -> tuple[Array, Array] | None:
-    """The two lowest frequencies, and there the largest roll or pitch over its share of the slope."""
-    beta, tilts = np.radians(grid.beta), []
-    at = np.flatnonzero((grid.freq > 1e-6) & (grid.freq < 1e3))[:2]
+    """Pitch, or else roll, over its share of the slope at its two lowest frequencies, and those two."""
+    beta, real = np.radians(grid.beta), (grid.freq > 1e-6) & (grid.freq < 1e3)
     for dof, share in (("pitch", np.abs(np.cos(beta))), ("roll", np.abs(np.sin(beta)))):
-        if dof in dofs and dof in grid.dofs and share.max() > 0.45 and len(at) == 2:
-            tilts.append(np.abs(values[0, grid.dofs.index(dof), at, share.argmax()]) / share.max())
-    return (grid.freq[at], tilts[0]) if tilts else None
+        if dof in dofs and dof in grid.dofs and share.max() > 0.45:
+            curve = np.abs(values[0, grid.dofs.index(dof), :, share.argmax()]) / share.max()
+            # Other headings and speeds may have frequencies that this curve lacks.
+            if len(at := np.flatnonzero(real & ~np.isnan(curve))[:2]) == 2:
+                return grid.freq[at], curve[at]
+    return None
 
 
 def check_hertz(grid: Grid, values: Array, bases: dict[str, str], facts: Facts) -> None:
