@@ -41,8 +41,8 @@ def validate_rao(dataset: xr.Dataset, context: Reporter) -> xr.Dataset:
     dims = [*(["speed"] if "speed" in dataset.dims else []), "dof", "freq", "beta"]
     if set(dataset["rao"].dims) != set(dims) or not set(dims) <= set(dataset.coords):
         raise InputError(
-            f"its RAO lies over {dataset['rao'].dims}, where seastate takes the coordinates dof, "
-            "freq and beta, and speed if there are several. Rename them."
+            f"its RAO has the dimensions {dataset['rao'].dims}, where seastate takes the coordinates "
+            "dof, freq and beta, and speed if there are several. Rename them."
         )
     check_cells(dataset.sizes["freq"], dataset.sizes["beta"])
     if "speed" in dataset.coords:
@@ -55,8 +55,8 @@ def validate_rao(dataset: xr.Dataset, context: Reporter) -> xr.Dataset:
     unknown = [name for name in names if name not in DOFS and not re.fullmatch(r"mode\d+", name)]
     if unknown or len(set(names)) < len(names) or not names:
         raise InputError(
-            f"its dof holds {', '.join(unknown or names) or 'nothing'}. Each must be one of "
-            f"{', '.join(DOFS)}, or mode7, mode8, ..., and stand once."
+            f"its coordinate dof holds {', '.join(unknown or names) or 'nothing'}. Each must be one "
+            f"of {', '.join(DOFS)}, or mode7, mode8, ..., and appear only once."
         )
     order = sorted(names, key=lambda n: DOFS.index(n) if n in DOFS else 6 + int(n[4:]))
     dataset = dataset.assign_coords(dof=names).sel(dof=order).transpose(*dims, ...)
@@ -76,7 +76,9 @@ def validate_rao(dataset: xr.Dataset, context: Reporter) -> xr.Dataset:
     for name in ("depth", "draught"):
         value = dataset.attrs.get(name, 1.0)
         if not (isinstance(value, int | float | np.number) and float(value) > 0):
-            raise InputError(f"its {name} is {value!r}, and must be a positive number of metres.")
+            raise InputError(
+                f"its {name} is {value!r}, and must be a positive number of metres. Mend it."
+            )
     _describe_headings(dataset, context)
     return dataset
 
@@ -119,12 +121,13 @@ def _describe_headings(rao: xr.Dataset, context: Reporter) -> None:
     if widest > WIDEST_STEP:
         listed = ", ".join(f"{beta:g}" for beta in rao["beta"].values)
         context.note(
-            f"The RAO does not go round the hull: it has only beta {listed}." + symmetry_advice(rao)
+            f"The RAO does not cover all wave directions: it has only beta {listed}."
+            + symmetry_advice(rao)
         )
     elif widest > 45:
         context.warn(
-            f"the RAO's headings are up to {widest:g}° apart, so motions between them are rough. "
-            "Compute it for every 15° or closer."
+            f"the RAO's headings are up to {widest:g}° apart, so the motions between them are only "
+            "approximate. Compute it for every 15° or closer."
         )
 
 
@@ -160,18 +163,23 @@ def check_long_waves(rao: xr.Dataset, context: Reporter) -> None:
     # A hull that heaves about as much as the wave also pitches about as much as its slope.
     floats = heave is not None and 0.5 < abs(heave) < 2
     misread = " Frequencies in rad/s that are taken as Hz look the same."
-    for factor, cause in ((1 / _RADIAN, "are in rad/m"), (_RADIAN, "were turned to degrees twice")):
+    for factor, cause in (
+        (1 / _RADIAN, "are in rad/m"),
+        (_RADIAN, "were converted to degrees twice"),
+    ):
         near = [0.3 < slope / factor < 2.5 for slope in slopes]
         resonant_roll = factor < 1 and max(slopes, default=1) < 0.25  # in rad/m, it is still small
         if floats and near and near[0] and (all(near) or resonant_roll):
             raise InputError(
-                f"its rotations {at} are {slopes[0]:.3g} times the wave slope, where they should "
-                f"tend to it: it seems that they {cause}, or have a wrong length scale such as "
-                f"WAMIT's ULEN. Give them in deg/m, or a table's unit with --set "
+                f"its rotations {at} are {slopes[0]:.3g} times the wave slope, but should be near "
+                f"it: it seems that they {cause}, or have a wrong length scale such as WAMIT's ULEN. "
+                "Give them in deg/m, or a table's unit with --set "
                 f"rao.units.amplitude=rad/m.{misread * (factor < 1)} {_OVERRIDE}"
             )
     if period < 25 and not (follows_wave and period > 1):
-        context.note(f"The RAO ends {at}, too short to be checked against the long-wave limits.")
+        context.note(
+            f"The RAO ends {at}, so it has no waves long enough to check its units and signs."
+        )
         if period > 8 and slopes and max(slopes) < 0.05:
             context.warn(
                 f"its rotations {at} are at most {max(slopes):.2g} times the wave slope. Check that "
@@ -188,7 +196,9 @@ def check_long_waves(rao: xr.Dataset, context: Reporter) -> None:
             faults.append(f"{dof} is {abs(ratios[dof]):.3g} times the wave slope")
     flipped = [dof for dof, ratio in ratios.items() if dof != "heave" and ratio.real < -0.2]
     if flipped and has_phase(rao):
-        faults.append(f"the sign of {' and '.join(flipped)} is opposite to the water's")
+        faults.append(
+            f"the sign of {' and '.join(flipped)} is opposite to that of the water's own motion"
+        )
     if faults:
         context.warn(
             f"the RAO is doubtful in long waves: {at}, {'; '.join(faults)}. A resonance or a mooring "

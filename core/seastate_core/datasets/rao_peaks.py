@@ -91,6 +91,6 @@ def _artefact(freq: Array, values: Array, water: Array, unit: str) -> str:
         return ""
     return (
         f"is {highest:.3g} {unit} at {1 / freq[top]:.3g} s{', its longest period' * (top == 0)}, and "
-        f"{beside:.3g} beside that. It is an artefact of the solver, or a resonance that the periods "
-        "do not resolve. Remove that period, or compute more around it."
+        f"{beside:.3g} at the next period. That is an artefact of the solver, or a resonance that "
+        "the periods do not resolve. Remove that period, or compute more around it."
     )

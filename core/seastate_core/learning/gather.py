@@ -64,7 +64,7 @@ def gather_evidence(
     """
     if not context.has("motion"):
         raise JobError(
-            "it is learned from the vessel's motion, which the job lacks. Add --motion SRC."
+            "this RAO is learned from the vessel's motion, which the job lacks. Add --motion SRC."
         )
     record = motion_record(context)
     outline, windows = record.outline, record.windows()
@@ -96,7 +96,10 @@ def gather_evidence(
     weight /= np.maximum(m0[kept], _LOW_SEA**2 / 16)
     moving = np.flatnonzero(weight.any(axis=1))
     if dead := [dof for at, dof in enumerate(dofs) if at not in moving]:
-        context.warn(f"{' and '.join(dead)} never moves in {source}, and is not learned.")
+        context.warn(
+            f"{source} shows no movement in {' and '.join(dead)}, which the RAO leaves out. Check "
+            "the sensor."
+        )
         spectra |= {name: spectra[name][:, moving] for name in spectra.keys() & {"power", "cross"}}
     dofs, weight = tuple(np.array(dofs)[moving].tolist()), weight[moving]
 
@@ -137,7 +140,7 @@ def gather_evidence(
         if evidence.supported(dof).sum() < _FEWEST_FREQUENCIES:
             raise InputError(
                 f"the waves have energy at too few of the frequencies that {source} resolves. Give "
-                f"an irregular sea, or lower --set {context.role}.floor=SHARE."
+                f"an irregular sea, or a lower threshold with --set {context.role}.floor=SHARE."
             )
     return evidence
 
@@ -194,7 +197,7 @@ def _waves(
     if options.sea == "elevation" or (not context.has("waves") and options.sea is None):
         if "elevation" not in motion:
             raise JobError(
-                f"it is learned from waves, and {motion.attrs['source']} has no elevation. "
+                f"this RAO is learned from waves, and {motion.attrs['source']} has no elevation. "
                 + (f"Remove {context.role}.sea." if context.has("waves") else "Add --waves SRC.")
             )
         return None
@@ -208,15 +211,15 @@ def _waves(
         try:
             if "dir" in paired_spectrum(waves, centres, context.variant(quiet=True)).dims:
                 context.note(
-                    "It is learned from the waves, which have directions. For phases, learn from "
-                    f"the logged elevation with --set {context.role}.sea=elevation."
+                    "The RAO is learned from the waves, which have directions. For phases, learn "
+                    f"from the logged elevation with --set {context.role}.sea=elevation."
                 )
                 return paired_spectrum(waves, centres, context)
         except InputError as error:
-            context.note(f"The waves cannot be learned from: {error}")
+            context.note(f"The job's waves cannot be used to learn the RAO: {error}")
     context.note(
-        "It is learned from the logged elevation. To learn from the waves instead, use "
-        f"--set {context.role}.sea=waves."
+        "The RAO is learned from the logged elevation. To learn from the waves instead, use --set "
+        f"{context.role}.sea=waves."
     )
     return None
 
@@ -246,19 +249,20 @@ def _usable_windows(
             continue
         if reason in minor_faults and 2 * count > kept.sum():
             context.warn(
-                f"{count} of the {kept.sum()} windows that it is learned from are ones {reason}."
+                f"the RAO is learned mostly from windows {reason} ({count} of {kept.sum()}), so it "
+                "is less certain. Give a better log, or choose a better period with start and end."
             )
         else:
             kept &= ~fault
             counts.append(f"{count} {reason}")
     if not kept.any():
         raise InputError(
-            f"none of the {len(kept)} windows of {source} can be learned from: {', '.join(counts)}. "
-            "Give a period on a steady heading in measured waves: at rest, or for tuned:BASE also at "
-            "a speed that the base has, in waves with directions."
+            f"no window of {source} can be used to learn the RAO: {', '.join(counts)}. Give a period "
+            "at rest, on a steady heading, with measured waves. tuned:BASE also learns under way, "
+            "if the base RAO covers the speed and the waves have directions."
         )
     if counts:
-        context.note(f"Of {len(kept)} windows, these are left out: {', '.join(counts)}.")
+        context.note(f"Of {len(kept):,} windows, these are left out: {', '.join(counts)}.")
     return np.flatnonzero(kept)
 
 
@@ -279,7 +283,7 @@ def _place(motion: xr.Dataset, dofs: Sequence[str], context: Reporter) -> dict[s
         if dof in motion and np.any(point := motion[dof].attrs.get("point", 0.0)):
             place["origin"] = f"the sensor's place, {list(point)}"
             context.warn(
-                f"its {dof} is that of the sensor's place, {list(point)}, and not of the origin. "
-                "Give a log that has the rotations too."
+                f"the learned {dof} is that of the sensor's place, {list(point)}, and not of the "
+                "origin. Give a log that has the rotations too."
             )
     return place | ({"depth": context.job.depth} if context.job.depth else {})

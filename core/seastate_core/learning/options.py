@@ -29,7 +29,8 @@ class LearningOptions(Options):
     )
     memory: Duration = Field(
         timedelta(days=2),
-        description="A window counts half as much as one that is this much later.",
+        description="The half-life of a window's weight: a window that is this much older counts half as "
+        "much.",
     )
     floor: float | None = Field(
         None,
@@ -55,5 +56,5 @@ class LearningOptions(Options):
     @classmethod
     def _resolves_a_spectrum(cls, segment: timedelta) -> timedelta:
         if segment < timedelta(seconds=60):
-            raise ValueError("a segment is at least 60s")
+            raise ValueError("give a segment of at least 60s")
         return segment

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from seastate_core import Reporter
+from seastate_core import Reporter, plural
 from seastate_core.conventions import NINETY_PER_CENT, Array
 from seastate_core.learning.evidence import Evidence
 from seastate_core.rao import rao_dataset
@@ -86,14 +86,14 @@ def learned_rao(
     spectra = "Hs and Tp" if evidence.modelled else "spectra"
     sea = spectra if evidence.cross is None else "elevation"
     context.note(
-        f"It is learned from {len(used)} windows of motion and the waves' {sea}, from "
-        f"{period['learned_from']} to {period['learned_until']}. "
-        f"The data supports periods of {1 / freq[-1]:.3g} to {1 / freq[0]:.3g} s."
+        f"The RAO is learned from {plural(len(used), 'window')} of motion and the waves' {sea}, from "
+        f"{period['learned_from']} to {period['learned_until']}. The data supports periods of "
+        f"{1 / freq[-1]:.3g} to {1 / freq[0]:.3g} s."
     )
     if evidence.modelled:
         context.note(
-            "Where the real spectra differed from the model's, the RAO takes up the difference: "
-            "use it with the same kind of waves."
+            "The wave spectra were made from Hs and Tp, and their errors are now in the RAO. Use it "
+            "only with waves of the same kind."
         )
     heave = (amplitude * supported)[..., rao["dof"].values == "heave", :, :].max(initial=0.0)
     if heave > _LARGEST_HEAVE:
@@ -134,7 +134,7 @@ def undirected_rao(values: Array, freq: Array, evidence: Evidence, context: Repo
     phased = np.iscomplexobj(values)
     # Phases go all round, because mirroring would turn the sign of roll on a side never seen.
     beta = np.arange(0.0, 360.0 if phased else 181.0, 45.0)
-    context.note("It does not tell wave directions apart, and is the same for every beta.")
+    context.note("The RAO does not tell wave directions apart, and is the same for every beta.")
     if directional := [dof for dof in evidence.dofs if dof != "heave"]:
         context.warn(
             f"its values of {' and '.join(directional)} hold only for the relative wave direction "

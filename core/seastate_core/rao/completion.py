@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from seastate_core import InputError, JobError, Reporter
+from seastate_core import InputError, JobError, Reporter, plural
 from seastate_core.conventions import Array
 from seastate_core.rao.operations import has_phase, interpolate
 
@@ -41,14 +41,15 @@ def on_common_frequencies(values: Array, freq: Array, context: Reporter) -> tupl
     covered = (np.cumsum(known, axis=0) * np.cumsum(known[::-1], axis=0)[::-1]).all(axis=1)
     if covered.sum() < max(2, len(freq) / 4):
         raise InputError(
-            "its headings have periods too unlike to be joined. Give each the same range, or if it "
-            "is cut short, copy it again."
+            "its headings have too few periods in common. Give every heading the same range of "
+            "periods, or if the file is cut short, copy it again."
         )
     if not covered.all():
         low, high = freq[covered][[0, -1]]
         context.warn(
             f"only periods from {1 / high:.3g} to {1 / low:.3g} s have RAOs in every direction, and "
-            "the rest are left out. If it is cut short, copy it again."
+            "the rest are left out. Give every heading the same range of periods, or if the file is "
+            "cut short, copy it again."
         )
     if not known[covered].all():
         context.note(
@@ -96,10 +97,13 @@ def mirror_fore_and_aft(rao: xr.Dataset, context: Reporter) -> xr.Dataset:
         pitch = np.abs(rao["rao"].sel(dof="pitch").values)
         if pitch[..., beam].max() > 0.1 * pitch.max():
             context.warn(
-                f"{key} is set, but the hull pitches in beam seas, as a symmetric one does not. "
-                "Compute the RAO for 0 to 180°."
+                f"{key} is set, but the hull pitches in beam seas, which a hull with fore-and-aft "
+                "symmetry does not. Compute the RAO for 0 to 180°."
             )
-    context.note(f"{new.sum()} headings are mirrored fore and aft about its origin, as {key} asks.")
+    context.note(
+        f"Mirroring fore and aft about the RAO's origin adds {plural(new.sum(), 'heading')}, as "
+        f"{key} asks."
+    )
     reverses = np.isin(rao["dof"], _REVERSED_FORE_AND_AFT) & has_phase(rao)
     other = rao.isel(beta=new).assign_coords(beta=images[new])
     other["rao"] = other["rao"] * xr.DataArray(np.where(reverses, -1, 1), dims="dof")

@@ -139,7 +139,7 @@ def at_point(rao: xr.Dataset, dof: str, point: ArrayLike = (0.0, 0.0, 0.0)) -> A
         )
     if len(arms) > 1 and not has_phase(rao):
         raise InputError(
-            f"{what} combines several motions, which takes their phases, and {source} has only "
+            f"{what} combines several motions, which needs their phases, and {source} has only "
             "amplitudes. Give an RAO with phases, or ask for motions at its origin."
         )
     values = rao["rao"].values

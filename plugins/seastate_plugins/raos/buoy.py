@@ -22,7 +22,7 @@ def provide(location: Location, options: Options, context: Reporter) -> xr.Datas
 def seastate_rao_providers() -> RaoProvider:
     return RaoProvider(
         name="buoy",
-        summary="A buoy that follows the surface's height, slope and orbit.",
+        summary="A buoy that moves and tilts with the water surface.",
         read=provide,
         needs_location=False,
     )

@@ -9,7 +9,16 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from seastate_core import InputError, JobError, Location, Options, RaoProvider, Reporter, hookimpl
+from seastate_core import (
+    InputError,
+    JobError,
+    Location,
+    Options,
+    RaoProvider,
+    Reporter,
+    hookimpl,
+    plural,
+)
 from seastate_core.conventions import DOFS, ROTATIONS, Array
 from seastate_core.rao import rao_dataset
 from seastate_core.reading import (
@@ -28,7 +37,11 @@ _NEEDED = ("added_mass", "radiation_damping", "inertia_matrix", "hydrostatic_sti
 
 
 class CapytaineOptions(Options):
-    body: int | None = Field(None, ge=1, description="Which body of several. Default: the first.")
+    body: int | None = Field(
+        None,
+        ge=1,
+        description="The number of the body to read, if the file has several. Default: the first.",
+    )
     roll_damping: float = Field(
         0.0, ge=0, le=1, description="Viscous roll damping to add, as a fraction of critical."
     )
@@ -143,7 +156,10 @@ def _rao(results: xr.Dataset, options: CapytaineOptions, context: Reporter) -> x
     names = [str(name).rpartition("__")[::2] for name in results["radiating_dof"].values]
     bodies = list(dict.fromkeys(body for body, _ in names))
     if (options.body or 1) > len(bodies):
-        raise JobError(f"{context.role}.body is {options.body}, and it has {len(bodies)}.")
+        raise JobError(
+            f"{context.role}.body is {options.body}, but the file has only "
+            f"{plural(len(bodies), 'body', 'bodies')}. Give a lower number."
+        )
     body = bodies[(options.body or 1) - 1]
     if len(bodies) > 1:
         context.note(
@@ -154,10 +170,15 @@ def _rao(results: xr.Dataset, options: CapytaineOptions, context: Reporter) -> x
     if not own:
         raise InputError(f"none of its motions is named {', '.join(DOFS)}. Rename them.")
     if others := [n for b, n in names if b == body and n.lower() not in DOFS]:
-        context.note(f"Its modes {', '.join(others[:10])} are solved for, and left out.")
+        context.note(
+            f"Its modes {', '.join(others[:10])} are included in the solution, but are left out of "
+            "the RAO."
+        )
     stored = next((name for name in ("RAO", "rao") if name in results), None)
     if stored and not options.roll_damping:
-        context.note(f"Its own variable {stored} is read.")
+        context.note(
+            f"Its variable {stored} is read, so the equation of motion is not solved again."
+        )
         motions = _array(results, stored, "radiating_dof")
     else:
         rolls = np.array([name.lower() == "roll" for _, name in names])
@@ -169,7 +190,10 @@ def _rao(results: xr.Dataset, options: CapytaineOptions, context: Reporter) -> x
 
     freq = results["omega"].values / (2 * np.pi)
     if not (solved := np.isfinite(values).all(axis=(0, 1, 3))).all():
-        context.warn(f"{(~solved).sum()} frequencies have no solution in it, and are left out.")
+        context.warn(
+            f"it has no solution at {plural((~solved).sum(), 'frequency', 'frequencies')}, which the "
+            "RAO leaves out. Look for failed problems in the Capytaine run."
+        )
     freq, beta = freq[solved], np.degrees(results["wave_direction"].values)
     depth = float(results["water_depth"]) if "water_depth" in results.variables else np.inf
     x, y, z = _origin(results, body, context)
@@ -192,8 +216,8 @@ def read(location: Location, options: CapytaineOptions, context: Reporter) -> xr
             return _rao(_load(location), options, context)
     except (KeyError, ValueError, TypeError, IndexError) as error:
         raise InputError(
-            f"its variables do not lie over the dimensions that Capytaine gives them ({error}). "
-            "Save it again with Capytaine's export_dataset."
+            f"its variables do not have the dimensions that Capytaine gives them ({error}). Save it "
+            "again with Capytaine's export_dataset."
         ) from None
 
 

@@ -32,7 +32,9 @@ class HydrostarOptions(Options):
         None, description="The unit of roll, pitch and yaw. Default: as each file states."
     )
     block: int | None = Field(
-        None, ge=1, description="Which table, where a file has one for each amount of damping."
+        None,
+        ge=1,
+        description="The number of the table to read, if a file has one for each amount of damping.",
     )
 
 
@@ -140,7 +142,10 @@ def _table(file: Location, count: int, block: int | None, role: str) -> tuple[Ar
     table = np.reshape(blocks[block - 1 if block and len(blocks) > 1 else 0], (-1, 1 + 2 * count))
     first, amplitude, phase = np.split(table, [1, 1 + count], axis=1)
     if len(table) < 2 or (amplitude < 0).any() or (first < 1e-9).any():
-        raise InputError(f"{name} needs two frequencies or more, and no negative amplitude.")
+        raise InputError(
+            f"{name} has fewer than two frequencies, or a negative amplitude. Write it again from "
+            "HydroStar."
+        )
     periods = re.search(r"(?im)^[ \t]*#-+ ?(T|period) ?\(s", text)
     omega = 2 * np.pi / first if periods else first
     return omega[:, 0], amplitude * np.exp(1j * np.radians(phase))
@@ -151,7 +156,8 @@ def _degrees(file: Location, dof: str, options: HydrostarOptions, context: Sourc
     if dof not in ROTATIONS:
         if unit not in ("", "m/m"):
             raise InputError(
-                f"{file.path.name} is in {unit[:20]}, and no motion in m/m. Remove it."
+                f"{file.path.name} is in {unit[:20]}, but a translation must be in m/m. Take that "
+                "file out of the folder."
             )
         return 1.0
     unit = settle(
@@ -185,7 +191,9 @@ def read(location: Location, options: HydrostarOptions, context: SourceContext) 
             "COMPONENT from 1 to 6. Give the files that GSURGE to GYAW write."
         )
     if not run.beta or max(map(abs, sum(run, ()))) > 1e9:
-        raise InputError("its header has no #HEADING, or an impossible number. Copy it again.")
+        raise InputError(
+            "its header has no #HEADING, or holds an impossible number. Copy it again."
+        )
     files = _files(location, dof, context)
     tables = [_table(file, len(run.beta), options.block, context.role) for file in files.values()]
     if any(not np.array_equal(omega, tables[0][0]) for omega, _ in tables):

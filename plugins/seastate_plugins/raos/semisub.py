@@ -26,16 +26,22 @@ class SemisubOptions(Options):
     length: float = Field(ge=0.1, le=500, description="Length of a pontoon in m.")
     pontoon_breadth: float = Field(ge=0.01, le=100, description="Breadth of a pontoon in m.")
     pontoon_height: float = Field(ge=0.01, le=50, description="Height of a pontoon in m.")
-    pontoon_spacing: float = Field(gt=0, le=300, description="m between the pontoons' centrelines.")
+    pontoon_spacing: float = Field(
+        gt=0, le=300, description="Distance in m between the pontoons' centrelines."
+    )
     draught: float = Field(gt=0, le=100, description="Draught in m.")
     column_diameter: float = Field(
         ge=0.01, le=100, description="Diameter in m of a column, or of a circle of its area."
     )
     column_spacing: float = Field(
-        gt=0, description="m between the centres of a pontoon's first and last column."
+        gt=0, description="Distance in m between the centres of a pontoon's first and last column."
     )
     columns: int = Field(
-        4, ge=4, le=20, multiple_of=2, description="Columns in all, evenly spaced."
+        4,
+        ge=4,
+        le=20,
+        multiple_of=2,
+        description="The total number of columns, which are evenly spaced.",
     )
     displacement: float | None = Field(
         None, gt=0, description="Displacement in tonnes. Default: that of square-ended pontoons."
@@ -50,20 +56,34 @@ class SemisubOptions(Options):
         0.005, ge=0.002, le=1, description="Damping besides drag, as a fraction of critical."
     )
     hs: float | None = Field(
-        None, gt=0, le=30, description="Hs in m to linearise drag for. Default: the job's waves."
+        None,
+        gt=0,
+        le=30,
+        description="Hs in m of the sea for which drag is linearised. Default: the job's waves.",
     )
-    tp: float | None = Field(None, ge=0.5, le=40, description="Peak period in s, with hs.")
+    tp: float | None = Field(
+        None, ge=0.5, le=40, description="Peak period in s of that sea. Give it together with hs."
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.hs is None) != (self.tp is None):
             raise ValueError("give hs and tp together")
         if self.draught <= self.pontoon_height:
-            raise ValueError("the pontoons must be under water; at transit draught use barge")
+            raise ValueError(
+                "draught must exceed pontoon_height, so that the pontoons are under water. This "
+                "model does not hold at transit draught"
+            )
         if self.pontoon_spacing < self.pontoon_breadth:
-            raise ValueError("the pontoons overlap: pontoon_spacing is between their centrelines")
+            raise ValueError(
+                "the pontoons overlap: give pontoon_spacing as the distance between their "
+                "centrelines"
+            )
         if not (self.columns / 2 - 1) * self.column_diameter <= self.column_spacing < self.length:
-            raise ValueError("the columns overlap, or column_spacing puts them off the pontoons")
+            raise ValueError(
+                "the columns overlap or stand beyond the pontoons: give column_spacing as the "
+                "distance from a pontoon's first column to its last"
+            )
         return self
 
 
@@ -111,13 +131,15 @@ def _hull(rig: SemisubOptions, context: RaoContext) -> Hull:
         pontoons = rig.displacement / DENSITY - columns
         if not 0.5 < pontoons / boxes < 1.3:
             raise JobError(
-                f"these pontoons and columns displace about {(boxes + columns) * DENSITY:.0f} tonnes, "
-                f"and {context.role}.displacement is {rig.displacement:.10g}. Give tonnes and metres."
+                f"these pontoons and columns displace about {(boxes + columns) * DENSITY:.0f} "
+                f"tonnes, and {context.role}.displacement is {rig.displacement:.10g}. Give the "
+                "displacement in tonnes and the dimensions in metres."
             )
     plan = pontoons / rig.pontoon_height
     if waterplane >= plan:
         raise JobError(
-            "the columns cover more than the pontoons. Check column_diameter and columns."
+            "the columns' area is larger than the pontoons' plan area. Check column_diameter and "
+            "columns."
         )
     aspect = plan / (2 * rig.pontoon_breadth**2)
     # A rectangle's added mass over that of a plate as wide: 1 if it is thin, 1.51 if it is square.
@@ -136,8 +158,8 @@ def _hull(rig: SemisubOptions, context: RaoContext) -> Hull:
         return hull
     if rig.heave_period <= (dry := hull._replace(added=0.0).period):
         raise JobError(
-            f"{context.role}.heave_period is {rig.heave_period:g} s, and this hull's is {dry:.3g} s "
-            "with no added mass at all. Check it, and the columns' size."
+            f"{context.role}.heave_period is {rig.heave_period:g} s, but even with no added mass "
+            f"this hull's period is {dry:.3g} s. Check that key and the columns' size."
         )
     return hull._replace(added=hull.volume * ((rig.heave_period / dry) ** 2 - 1))
 
@@ -168,9 +190,9 @@ def _sea(rig: SemisubOptions, freq: Array, context: RaoContext) -> Array:
     context.note(f"Drag is linearised for the mean spectrum of the {role}, of Hs {typical:.2f} m.")
     if heights.max() > 2 * heights.min():
         context.warn(
-            f"drag is linearised for Hs {typical:.2f} m, and the {role} run from {heights.min():.2f} "
-            f"to {heights.max():.2f} m. Resonant heave is too low in the calmer seas and too high in "
-            f"the rougher: give the sea that matters with {keys}."
+            f"drag is linearised for Hs {typical:.2f} m, but Hs in the {role} ranges from "
+            f"{heights.min():.2f} to {heights.max():.2f} m. Resonant heave is too low in the calmer "
+            f"seas and too high in the rougher: give the sea that matters with {keys}."
         )
     return np.interp(freq, efth["freq"].values, density.mean(axis=0), left=0.0, right=0.0)
 
@@ -246,7 +268,10 @@ def provide(location: Location, options: SemisubOptions, context: RaoContext) ->
     """Check the options, and compute the RAO for the job's depth and sea."""
     depth = context.job.depth or np.inf
     if depth <= options.draught:
-        raise JobError(f"the pontoons reach {options.draught:g} m, and the depth is {depth:g} m.")
+        raise JobError(
+            f"a draught of {options.draught:g} m is aground in a depth of {depth:g} m. Check depth "
+            f"and {context.role}.draught."
+        )
     hull = _hull(options, context)
     freq = _frequencies(options, hull)
     sea = _sea(options, freq, context)

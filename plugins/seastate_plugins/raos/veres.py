@@ -54,7 +54,8 @@ def _counts(records: list[Record], text: str) -> list[int]:
     number, row = records[3]
     if not all(count >= 1 and count % 1 == 0 for count in row):
         raise InputError(
-            f"line {number} should count its speeds, headings, frequencies and motions."
+            f"line {number} should hold the numbers of speeds, headings, frequencies and motions, "
+            "and does not. Copy the file again."
         )
     speeds, headings, frequencies, dofs = counts = [int(count) for count in row]
     expected = speeds * (1 + headings * (1 + frequencies * (1 + dofs)))
@@ -108,14 +109,15 @@ def read(location: Location, options: Options, context: Reporter) -> xr.Dataset:
     speeds, _, _, aft, up = np.transpose(runs) * unit
     if np.ptp(aft) > 0.01 or np.ptp(up) > 0.01:
         raise InputError(
-            "its motions are of another point at each speed. Run VERES with one point."
+            "its motions are for a different point at each speed. Run VERES with one point."
         )
 
     dofs = [DOFS[mode - 1] if mode <= 6 else f"mode{mode}" for mode in axes[2].astype(int)]
     signs = np.where(np.isin(dofs, _REVERSED), -1, 1)
     factors = signs * np.where(np.isin(dofs, ROTATIONS), 180 / np.pi / unit, 1)
     context.note(
-        "Axes and headings are turned half round from VERES's. The water is taken as deep."
+        "VERES's axes and headings are turned by 180°, so that x points forward. The water is taken "
+        "as deep."
     )
     freq, beta = axes[1] / (2 * np.pi), axes[0] + 180.0
     values = (np.reshape(pairs, counts) * factors).transpose(0, 3, 2, 1)

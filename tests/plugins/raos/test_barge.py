@@ -128,7 +128,7 @@ def test_displacement_gives_the_block_coefficient_and_kilograms_are_caught():
         ({}, {"gm": -1}, "rao.gm"),
         ({}, {"speeds": [-1]}, "speeds ahead"),
         ({"depth": 2}, {}, "aground"),
-        ({}, {"roll_model": "jensen", "draught": 1}, "1 to 6 draughts"),
+        ({}, {"roll_model": "jensen", "draught": 1}, "1 to 6 times the draught"),
         ({}, {"roll_model": "jensen", "waterplane": 0.62}, "aft_box=1"),
     ],
 )
@@ -140,7 +140,7 @@ def test_impossible_particulars_are_refused(job, options, cause):
 @pytest.mark.parametrize(
     ("job", "options", "doubt"),
     [
-        ({"depth": 6}, {}, "draughts deep"),
+        ({"depth": 6}, {}, "only 2.2 times the draught"),
         ({"speed": 12}, {}, "not knots"),
         ({}, {"displacement": 600}, "this draught"),
         ({}, {"length": 9.6, "breadth": 28.9}, "swapped"),

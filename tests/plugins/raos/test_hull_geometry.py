@@ -62,7 +62,7 @@ BOXES = {
     "decked": (gdf(DECKED), {}, "cut at z = 0"),
     "with a lid": (gdf(box(top=1e-9)), {}, ""),
     "keel at zero": (gdf(DECKED + np.array([0, 0, 3])), {"draught": 3}, "z = 3 m"),
-    "flipped": (gdf(BOX[:, ::-1]), {}, "80 faced into the hull"),
+    "flipped": (gdf(BOX[:, ::-1]), {}, "turned outwards: 80 of 80"),
     "partly flipped": (gdf(MIXED), {}, "faced into the hull"),
     "holed": (gdf(np.delete(BOX, Z.argmin() + 5, axis=0)), {}, "1 hole"),
     "doubled": (gdf(np.concatenate([BOX, BOX[:9]])), {}, ""),

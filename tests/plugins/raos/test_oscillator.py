@@ -61,5 +61,5 @@ def test_arx_is_refused_without_an_elevation():
 
 
 def test_a_real_semisubmersible_is_said_to_be_no_oscillator(data):
-    with pytest.warns(SeastateWarning, match='try rao="ratio"'):
+    with pytest.warns(SeastateWarning, match='Try rao="ratio"'):
         learn("oscillator", data / "measured" / "semisub_basin_1.csv")

@@ -161,7 +161,7 @@ def test_a_heave_that_no_hull_has_is_doubted():
 
 def test_a_dead_channel_is_not_learned():
     motion = steady_log()[0]
-    with pytest.warns(SeastateWarning, match="roll never moves"):
+    with pytest.warns(SeastateWarning, match="no movement in roll"):
         rao = learn("ratio", motion.assign(roll=0 * motion["roll"]))
     assert rao["dof"].values.tolist() == ["heave", "pitch"]
 

@@ -108,12 +108,12 @@ def test_waves_of_very_different_heights_warn():
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
-        ({"draught": 9}, "use barge"),
+        ({"draught": 9}, "transit draught"),
         ({"hs": 2}, "hs and tp together"),
-        ({"displacement": 51_980_000}, "Give tonnes"),
+        ({"displacement": 51_980_000}, "displacement in tonnes"),
         ({"heave_period": 10}, "no added mass"),
-        ({"column_spacing": 130}, "off the pontoons"),
-        ({"job": {"depth": 20}}, "pontoons reach"),
+        ({"column_spacing": 130}, "beyond the pontoons"),
+        ({"job": {"depth": 20}}, "aground"),
     ],
 )
 def test_an_impossible_rig_is_refused(keys, cause):

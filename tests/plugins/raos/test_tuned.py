@@ -90,7 +90,7 @@ def test_a_narrow_resonance_is_found_far_from_where_it_was_believed():
 
 def test_a_log_in_other_units_is_doubted():
     motion, waves = steady_log(135.0, 15.0, 12)
-    with pytest.warns(SeastateWarning, match="heave is far from the base's"):
+    with pytest.warns(SeastateWarning, match="heave is far from the base RAO's"):
         tuned(motion.assign(heave=motion["heave"] * 3.28), waves)
 
 

@@ -24,7 +24,7 @@ def test_a_single_speed_is_kept(tmp_path):
     ("old", "new", "cause"),
     [
         ("1 5 6 6", "999999999 999999999 6 6", "cut short or damaged"),
-        ("1 5 6 6", "1 5.5 6 6", "line 10 should count"),
+        ("1 5 6 6", "1 5.5 6 6", "line 10 should hold the numbers"),
         ("0.62831853", "0.61831853", "not those of its first block"),
         ("     45.00", "forty-five", "line 55 should hold a heading"),
     ],

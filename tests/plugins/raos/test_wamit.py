@@ -118,7 +118,7 @@ def test_an_option_overrules_a_file_with_a_warning(tmp_path):
 def test_what_the_run_wrote_overrules_an_input_edited_since(tmp_path):
     write(tmp_path / "hull.gdf", gdf(1))
     write(tmp_path / "hull.out", wamit_report(ulen=80))
-    with pytest.warns(SeastateWarning, match=r"hull\.gdf as 1"):
+    with pytest.warns(SeastateWarning, match=r"hull\.gdf gives it as 1"):
         assert_is_the_body(read(write(tmp_path / "hull.4", wamit(ulen=80))))
 
 
@@ -206,7 +206,7 @@ def test_flexible_modes_of_one_body_are_not_a_second_body(tmp_path):
     path = write(tmp_path / "hull.4", wamit(np.concatenate([motions(), motions()[:4]])))
     write(tmp_path / "hull.pot", pot())
     assert read(path)["dof"].values[-1] == "mode10"
-    with pytest.raises(JobError, match="the run has 1"):
+    with pytest.raises(JobError, match="the run has only 1 body"):
         read(path, body=2)
 
 
@@ -216,7 +216,7 @@ def test_a_report_gives_its_raos_and_not_its_forces(tmp_path):
 
 
 def test_a_real_barges_flexible_modes_are_not_a_second_body(data):
-    with pytest.raises(JobError, match="the run has 1"):
+    with pytest.raises(JobError, match="the run has only 1 body"):
         read(data / "rao/wamit/barge_10modes/barge.4", body=2)
 
 

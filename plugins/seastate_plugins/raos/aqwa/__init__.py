@@ -24,7 +24,9 @@ EQUAL_PRECISION = 8.0  # s: above this the printed period is more precise, and b
 
 class AqwaOptions(Options):
     structure: int | None = Field(
-        None, ge=1, description="Which structure of several, by its number. Default: the first."
+        None,
+        ge=1,
+        description="The number of the structure to read, if the run has several. Default: the first.",
     )
 
 
@@ -58,7 +60,9 @@ def _structure(
     if wanted and wanted not in available:
         raise JobError(f"it has no RAOs for structure {wanted}, only for {choose}")
     if len(available) > 1:
-        context.note(f"Structure {wanted or available[0]} is read, of {choose}")
+        context.note(
+            f"Structure {wanted or available[0]} is read. The file has structures {choose}"
+        )
     return wanted or available[0]
 
 
@@ -78,18 +82,20 @@ def _speed(lines: list[str], structure: int, unit: float, context: Reporter) -> 
         if "FWDS" not in line[:12].upper() or line.startswith("*"):
             continue
         if not (card := _SPEED.match(line)):
-            raise InputError(f"line {number} is no FWDS card with a speed: {line[:60]!r}. Mend it.")
+            raise InputError(
+                f"line {number} is an FWDS card whose speed cannot be read: {line[:60]!r}. Mend it."
+            )
         if not card[1].isdecimal() or int(card[1]) == structure:
             speeds.add(float(card[2] or 0))
     if len(speeds := speeds - {0.0}) > 1:
-        raise InputError("its FWDS cards give several speeds. Run AQWA with one.")
+        raise InputError("its FWDS cards give several speeds. Run AQWA once for each speed.")
     if not speeds:
         return None
     speed = speeds.pop()
     settle(context, "the forward speed", stated=Clue(f"{speed * unit:g} m/s", "its FWDS card"))
     context.warn(
-        f"the run has a forward speed of {speed * unit:g} m/s, and its periods are taken as those of "
-        "the waves, not of encounter. Check that against AQWA."
+        f"the run has a forward speed of {speed * unit:g} m/s, and its periods are taken as wave "
+        "periods, not encounter periods. Check in AQWA that they are."
     )
     return [speed * unit]
 
@@ -130,7 +136,7 @@ def read(location: Location, options: AqwaOptions, context: Reporter) -> xr.Data
         place = ", ".join(f"{part * unit + 0.0:g}" for part in centre)
         origin += f", at ({place}) m in AQWA's fixed axes"
     context.note(
-        "Phases are turned from lags to leads. The bow is taken to point along AQWA's X axis"
+        "Phases are converted from lags to leads. The bow is taken to point along AQWA's X axis"
         + (", and the draught is that of the mesh's lowest point." if draught else ".")
     )
     speed = _speed(lines, structure, unit, context)

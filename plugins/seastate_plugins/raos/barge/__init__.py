@@ -53,7 +53,9 @@ class BargeOptions(Options):
         description="Roll damping as a fraction of critical: 0.05 is 5 %. Default: 0.1.",
     )
     shrink: Literal["length", "breadth"] = Field(
-        "length", description="What the block coefficient multiplies, for heave and pitch."
+        "length",
+        description="The dimension of the box that is multiplied by the block coefficient, for heave and "
+        "pitch.",
     )
     roll_model: Literal["slope", "jensen"] = Field(
         "slope",
@@ -79,7 +81,10 @@ def _block(options: BargeOptions, context: Reporter) -> float:
     key = f"--set {context.role}"
     if options.displacement is None:
         if options.block is None:
-            context.note(f"The hull is taken as a full box. For a ship, give {key}.block=CB.")
+            context.note(
+                "The hull is taken as a full box. For a ship, give its block coefficient with "
+                f"{key}.block=NUMBER."
+            )
         return options.block or 1.0
     box = options.length * options.breadth * options.draught * DENSITY / 1000
     implied = options.displacement / box
@@ -93,14 +98,14 @@ def _block(options: BargeOptions, context: Reporter) -> float:
         raise JobError(
             f"a displacement of {options.displacement:.10g} tonnes gives a block coefficient of "
             f"{implied:.3g}, since length × breadth × draught holds {box:.4g} tonnes of sea water. "
-            "Give tonnes and metres."
+            "Give the displacement in tonnes and the dimensions in metres."
         )
     if options.block is None:
         context.note(f"The block coefficient is {implied:.3f}, from the displacement.")
     elif abs(implied / options.block - 1) > 0.1:
         context.warn(
-            f"the displacement gives a block coefficient of {implied:.2f}, and block is "
-            f"{options.block:g}, which is used. Check that both are for this draught."
+            f"the displacement gives a block coefficient of {implied:.2f}, but "
+            f"{context.role}.block={options.block:g} is used. Check that both are for this draught."
         )
     return options.block or implied
 
@@ -115,7 +120,8 @@ def _hull(options: BargeOptions, context: Reporter) -> Hull:
         period = float(2 * np.pi * radius * options.breadth / np.sqrt(GRAVITY * options.gm))
         context.note(
             f"The roll period is taken as {period:.3g} s, from gm and a radius of gyration of "
-            f"{radius:.2g} breadths. Give a measured one with --set {context.role}.roll_period=SECONDS."
+            f"{radius:.2g} times the breadth. Give a measured one with --set "
+            f"{context.role}.roll_period=SECONDS."
         )
     if options.roll_damping is None:
         context.note(
@@ -123,7 +129,7 @@ def _hull(options: BargeOptions, context: Reporter) -> Hull:
             f"Change it with --set {context.role}.roll_damping=FRACTION."
         )
     if options.breadth > options.length:
-        context.warn("breadth is more than length. Check that the two are not swapped.")
+        context.warn("the breadth is greater than the length. Check that the two are not swapped.")
     block, damping = _block(options, context), options.roll_damping or DAMPING
     return Hull(
         options.length, options.breadth, options.draught, block, options.gm, period, damping
@@ -140,8 +146,8 @@ def _boxes(options: BargeOptions, context: Reporter) -> list[tuple[float, float]
         if not FITTED_RATIOS[0] <= ratio <= FITTED_RATIOS[1]:
             one_box = f", or one box with {key}.aft_box=1" if name == "fore box" else ""
             raise JobError(
-                f"Jensen's roll damping is fitted for breadths of 1 to 6 draughts, and the {name} "
-                f"has {ratio:.3g}. Use {key}.roll_model=slope{one_box}."
+                "Jensen's roll damping holds for a breadth of 1 to 6 times the draught, but the "
+                f"{name}'s is {ratio:.3g} times. Use {key}.roll_model=slope{one_box}."
             )
     return boxes
 
@@ -150,7 +156,10 @@ def _speeds(options: BargeOptions, context: Reporter) -> list[float]:
     """The speeds to compute in m/s: 0, the job's, and those of the options."""
     speeds = sorted({0.0, context.job.speed or 0.0, *options.speeds})
     if speeds[0] < 0 or speeds[-1] > 50:
-        raise JobError(f"{context.role}.speeds are speeds ahead in m/s, from 0 to 50.")
+        raise JobError(
+            f"{context.role}.speeds has a speed below 0 or above 50 m/s. Give speeds ahead, in m/s "
+            "or as 12kn."
+        )
     if (froude := speeds[-1] / np.sqrt(GRAVITY * options.length)) > FASTEST:
         context.warn(
             f"{speeds[-1]:g} m/s is a Froude number of {froude:.2f}, too fast for these formulas. "
@@ -175,16 +184,21 @@ def provide(location: Location, options: BargeOptions, context: Reporter) -> xr.
     hull, speeds = _hull(options, context), _speeds(options, context)
     depth = context.job.depth or np.inf
     if depth <= hull.draught:
-        raise JobError(f"a draught of {hull.draught:g} m is aground in a depth of {depth:g} m.")
+        raise JobError(
+            f"a draught of {hull.draught:g} m is aground in a depth of {depth:g} m. Check depth and "
+            f"{context.role}.draught."
+        )
     if depth < SHALLOW * hull.draught:
         context.warn(
-            f"the water is only {depth / hull.draught:.1f} draughts deep, and the formulas leave out "
-            "the added mass that the sea bed brings. Use an RAO computed for this depth."
+            f"the depth is only {depth / hull.draught:.1f} times the draught, and the formulas leave "
+            "out the extra added mass of shallow water. Use an RAO computed for this depth."
         )
     boxes = _boxes(options, context) if options.roll_model == "jensen" else None
     for name in ("waterplane", "aft_box"):
         if boxes is None and getattr(options, name) is not None:
-            context.note(f"{name} has no effect: only roll_model=jensen uses it.")
+            context.note(
+                f"{context.role}.{name} has no effect without --set {context.role}.roll_model=jensen."
+            )
 
     freq, beta = _frequencies(hull, under_way=len(speeds) > 1), np.arange(0.0, 181.0, 5.0)
     values = [motions(hull, freq, beta, speed, depth, options.shrink, boxes) for speed in speeds]

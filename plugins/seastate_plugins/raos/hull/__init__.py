@@ -36,7 +36,8 @@ def _check_water(still: Hydrostatics, depth: float, remarks: Remarks) -> None:
     if depth < (1 + LEAST_CLEARANCE) * still.draught:
         remarks.warn(
             f"only {depth - still.draught:.2g} m of water is under the keel. The flow in so thin a "
-            "gap is not resolved, so the motions are rough."
+            "gap is not resolved, so the motions are only approximate. Check depth and "
+            f"{remarks.role}.draught."
         )
 
 
@@ -66,7 +67,10 @@ def _solve(location: Location, options: HullOptions, wanted: Speeds, context: Re
         freq = hull.frequencies(loading, under_way=len(speeds) > 1)
         each = context.progress(freq.tolist(), "Computing the motions")
         values = np.stack([hull.motions(loading, one, beta, speeds) for one in each], axis=2)
-    remarks.note(f"The RAO ends at {1 / freq[-1]:.2g} s: the panels resolve no shorter waves.")
+    remarks.note(
+        f"The RAO ends at {1 / freq[-1]:.2g} s, because the panels resolve no shorter waves. Give "
+        f"more with {remarks.key('panels', 'NUMBER')}."
+    )
     said = np.array(json.dumps(remarks.said))
     axes = {"speed": np.array(speeds), "freq": freq, "beta": beta}
     return axes | {"rao": values, "panels": surface.whole, "remarks": said}
@@ -117,7 +121,7 @@ def figures(location: Location, options: HullOptions, context: Reporter) -> Iter
 def seastate_rao_providers() -> RaoProvider:
     return RaoProvider(
         name="hull",
-        summary="Six motions at any speed by a panel method, from main particulars or hull:MESH.",
+        summary="Six motions at any speed by a panel method, from main dimensions or hull:MESH.",
         options=HullOptions,
         read=provide,
         optional_location=True,

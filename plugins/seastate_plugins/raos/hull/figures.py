@@ -40,8 +40,8 @@ def charts(wetted: Array, rao: xr.Dataset, speed: float) -> Iterator[Chart]:
     )
     yield Chart(
         "The hull's RAOs",
-        f"The motion for each metre of wave amplitude, computed for {speed:g} m/s. The height of "
-        "roll's peak rests on the viscous damping, which is given or assumed.",
+        f"The motion for each metre of wave amplitude, computed for {speed:g} m/s. The height of the "
+        "roll peak depends on the viscous damping, which is given or assumed.",
         partial(_amplitudes, at_speed(rao, speed)),
     )
 

@@ -35,8 +35,8 @@ def library(name: str) -> Iterator[Any]:
             module = importlib.import_module(name)
         except ImportError as error:
             raise InputError(
-                f"it needs the {name} package ({error}). Install seastate's extra with "
-                'pip install "seastate-framework[hull]", or in a clone, pip install ".[hull]"'
+                f"it needs the {name} package ({error}). Install it with pip install capytaine "
+                'trimesh, or in a clone with seastate\'s extra: pip install ".[hull]"'
             ) from None
         yield module
 

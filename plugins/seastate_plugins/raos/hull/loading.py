@@ -25,7 +25,10 @@ def check_stability(gm: float, still: Hydrostatics, remarks: Remarks) -> None:
     across, along = still.metacentres + still.draught
     height = across - gm
     where = f"{remarks.role}.gm={gm:.3g} puts the centre of gravity {abs(height):.3g} m"
-    fix = f"The metacentre is {across:.3g} m above the keel. Check gm, which is the transverse one."
+    fix = (
+        f"The metacentre is {across:.3g} m above the keel. Check that gm is the transverse "
+        "metacentric height, in m."
+    )
     if gm > 1.2 * across:  # the margin allows for a real hull that differs from ours
         raise JobError(f"{where} below the keel. {fix}")
     if height >= along:
@@ -50,7 +53,10 @@ def _given(options: HullOptions, still: Hydrostatics, remarks: Remarks) -> Loadi
         radii.append(given or default)
         if name == "roll" and options.roll_period and options.gm:
             if given:
-                remarks.warn(f"{remarks.role}.{key} is not used: roll_period and gm settle it.")
+                remarks.warn(
+                    f"{remarks.role}.{key} is not used, because it follows from roll_period and gm. "
+                    "Leave out one of the three."
+                )
         elif given is None:
             remarks.note(
                 f"The radius of gyration in {name} is taken as {default:.3g} m, as is usual for a "
@@ -89,7 +95,7 @@ def _timed(hull: FloatingHull, loading: Loading, options: HullOptions, remarks: 
     if square <= 0:
         raise JobError(
             f"with {remarks.role}.gm={options.gm:g}, this hull cannot roll as fast as {timed}. The "
-            "period is that of a whole roll, there and back. Check both, or leave out gm."
+            "period is the time of a whole roll, to one side and back. Check both, or leave out gm."
         )
     radius, usual = float(np.sqrt(square)), _usual_radii(hull.still)[0]
     if LIKELY_GYRATIONS[0] < radius / usual < LIKELY_GYRATIONS[1]:
@@ -113,7 +119,7 @@ def loading_of(hull: FloatingHull, options: HullOptions, remarks: Remarks) -> Lo
     period = 2 * np.pi / roll.omega if roll else np.inf
     if roll is None or abs(period / (options.roll_period or period) - 1) > 0.02:
         raise JobError(
-            f"this hull has no {'such' if roll else 'natural'} period of roll. Check "
+            f"this hull has no natural period of roll{' like the given one' if roll else ''}. Check "
             f"{remarks.role}.gm, {remarks.role}.roll_period and {remarks.role}.roll_gyration."
         )
     viscous = DAMPING if options.roll_damping is None else options.roll_damping
@@ -125,7 +131,7 @@ def loading_of(hull: FloatingHull, options: HullOptions, remarks: Remarks) -> Lo
     fix = f" Give a timed period with {remarks.key('roll_period', 'SECONDS')}."
     remarks.note(
         f"The roll period is {period:.3g} s, with {viscous + max(roll.damping, 0):.2g} of critical "
-        f"damping in all. The centre of gravity is "
+        "damping, viscous and radiated. The centre of gravity is "
         f"{still.metacentres[0] + still.draught - loading.gm:.3g} m above the keel."
         + ("" if options.roll_period else fix)
     )

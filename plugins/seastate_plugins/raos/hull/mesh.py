@@ -48,7 +48,7 @@ def _in_metres(mesh: MeshFile, options: HullOptions, remarks: Remarks) -> Array:
     if evidence and stated and stated[0] == "m" != evidence[0]:
         stated = None  # CAD programs write 9.81 whatever the unit
     key = (options.unit, f"{remarks.role}.unit") if options.unit else None
-    usual = "m", "the custom of panel programs"
+    usual = "m", "the usual convention of panel programs"
     unit, _ = key or stated or evidence or usual
     if evidence and not options.length and not key:
         remarks.note(f"The mesh is taken to be in {unit}, by {evidence[1]}. {fix}")
@@ -59,7 +59,10 @@ def _in_metres(mesh: MeshFile, options: HullOptions, remarks: Remarks) -> Array:
     }
     remarks.fact("the mesh's length unit", fix, convention=usual, **clues)
     if not SIZES[0] <= size.max() * METRES[unit] <= 2 * SIZES[1]:
-        raise InputError(f"in {unit}, it is {size.max() * METRES[unit]:.3g} m across. {fix}")
+        raise InputError(
+            f"if its unit is {unit}, the mesh is {size.max() * METRES[unit]:.3g} m across, which no "
+            f"hull is. {fix}"
+        )
     return mesh.panels * METRES[unit]
 
 
@@ -75,14 +78,18 @@ def _wetted(panels: Array, options: HullOptions, remarks: Remarks) -> Array:
                 f"{size[2]:.4g} m high. Give a mesh that reaches the waterline, or leave out the key."
             )
         panels = panels - [0, 0, min(level, top)]
-        remarks.note(f"The waterline is at the mesh's z = {level:.4g} m, by the draught.")
+        remarks.note(
+            f"The waterline is at the mesh's z = {level:.4g} m, as {remarks.role}.draught says."
+        )
     elif keel > -0.05 * size[2] or top < -0.005 * size[2]:
         raise InputError(
             f"it reaches from z = {keel:.4g} to {top:.4g} m, so z = 0 is not its waterline. Give the "
             f"waterline's height above the keel with {fix}. If z does not point up, turn the mesh."
         )
     elif top > near:
-        remarks.note(f"The mesh is cut at z = 0, taken as the waterline. Move that with {fix}.")
+        remarks.note(
+            f"The mesh is cut at z = 0, taken as the waterline. Move the waterline with {fix}."
+        )
     else:
         near = max(near, -2 * top)
     if not len(panels := cut(panels, 2, -1, near)):
@@ -111,7 +118,7 @@ def _closed(panels: Array, remarks: Remarks) -> Array:
     panels, turned = facing_out(panels)
     if turned:
         remarks.note(
-            f"Of {len(panels)} wetted panels, {turned} faced into the hull, and are turned."
+            f"Panels that faced into the hull are turned outwards: {turned} of {len(panels)}."
         )
     fix = "Close it in the program that made it, and remove any panels inside the hull."
     if fans := patches_for_holes(panels):
@@ -170,7 +177,8 @@ def _compare_keys(panels: Array, options: HullOptions, remarks: Remarks) -> None
         remarks.warn("the mesh is wider than long. Its bow must point along +x: turn it if not.")
     if np.abs(panels[..., :2].mean(axis=(0, 1))).max() > max(still.length, still.breadth):
         remarks.warn(
-            "the mesh lies far from its origin, whose motions the RAO gives. Move it there."
+            "the mesh lies far from x = y = 0, and the RAO gives the motions of that point. Move "
+            "the mesh so that its origin is within the hull."
         )
     measured = {"length": still.length, "breadth": still.breadth, "displacement": tonnes}
     for name, value in measured.items():
@@ -182,7 +190,10 @@ def _compare_keys(panels: Array, options: HullOptions, remarks: Remarks) -> None
             )
     for name in ("block", "waterplane", "lcb"):
         if getattr(options, name) is not None:
-            remarks.warn(f"{remarks.role}.{name} is not used, because the mesh has its own.")
+            remarks.warn(
+                f"{remarks.role}.{name} is not used, because it follows from the mesh. Remove the "
+                "key."
+            )
 
 
 def _solvable(panels: Array, most: int | None, depth: float, remarks: Remarks) -> Surface:
@@ -224,8 +235,8 @@ def from_mesh(
     panels = _closed(panels, remarks)
     if not _pierces_surface(panels):
         raise InputError(
-            "it has no waterplane, so nothing holds it at the surface. Give the waterline's height "
-            f"above the keel with {remarks.key('draught', 'METRES')}."
+            "the mesh does not cut the water surface, so it has no waterplane. Give the waterline's "
+            f"height above the keel with {remarks.key('draught', 'METRES')}."
         )
     _compare_keys(panels, options, remarks)
     return _solvable(panels, options.panels, depth, remarks)

@@ -116,14 +116,17 @@ def read_mesh(location: Location) -> MeshFile:
         except (Exception, SystemExit) as error:  # meshio exits on a file that it cannot read
             cause = " ".join(f"{type(error).__name__}: {error}".split(". ")[0].split())[:120]
             raise InputError(
-                f"it cannot be read as a mesh ({cause}). {_FORMATS} For Gmsh, Nastran and others, "
-                "pip install meshio."
+                f"it cannot be read as a mesh ({cause}). {_FORMATS} For Gmsh, Nastran and other "
+                "formats, install meshio with pip install meshio."
             ) from None
     if not 0 < len(mesh.panels) <= MOST_PANELS:
         raise InputError(
-            f"it holds {len(mesh.panels):,} panels, and must have from 1 to {MOST_PANELS:,}. "
-            "Export it again, with some thousands."
+            f"it holds {len(mesh.panels):,} panels, and must have from 1 to {MOST_PANELS:,}. Export "
+            "it again with a few thousand panels."
         )
     if not (np.abs(mesh.panels) < 1e9).all():
-        raise InputError("a corner of a panel is not a number below 1e9. Export the mesh again.")
+        raise InputError(
+            "a corner of a panel has a coordinate that is missing or above 1e9. Export the mesh "
+            "again."
+        )
     return mesh

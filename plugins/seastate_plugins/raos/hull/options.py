@@ -9,10 +9,13 @@ from seastate_core import Options, Speeds
 
 class HullOptions(Options):
     length: float | None = Field(
-        None, ge=0.1, le=1000, description="Length between perpendiculars in m. A mesh needs none."
+        None,
+        ge=0.1,
+        le=1000,
+        description="Length between perpendiculars in m. Not needed with a mesh.",
     )
     breadth: float | None = Field(
-        None, ge=0.05, le=300, description="Breadth at the waterline in m. A mesh needs none."
+        None, ge=0.05, le=300, description="Breadth at the waterline in m. Not needed with a mesh."
     )
     draught: float | None = Field(
         None,
@@ -57,21 +60,22 @@ class HullOptions(Options):
         None,
         gt=0,
         le=300,
-        description="Radius of gyration in roll in m, without the water. Default: 0.35 breadths.",
+        description="Radius of gyration in roll in m, without added mass. Default: 0.35 times the "
+        "breadth.",
     )
     pitch_gyration: float | None = Field(
         None,
         gt=0,
         le=1000,
-        description="Radius of gyration in pitch and yaw in m. Default: 0.25 lengths.",
+        description="Radius of gyration in pitch and yaw in m. Default: 0.25 times the length.",
     )
     extra_damping: dict[
         Literal["surge", "sway", "heave", "roll", "pitch", "yaw"],
         Annotated[float, Field(ge=0, le=1e15)],
     ] = Field(
         default_factory=dict,
-        description="extra_damping.MOTION=further linear damping at the centre of gravity, as from "
-        "moorings or thrusters: in N·s/m, or N·m·s/rad for a rotation.",
+        description="extra_damping.MOTION=VALUE adds linear damping at the centre of gravity, as from "
+        "moorings or thrusters, in N·s/m, or N·m·s/rad for a rotation.",
     )
     speeds: Speeds = Field(
         (),
@@ -80,12 +84,14 @@ class HullOptions(Options):
         "Default: steps up to the highest speed in the motion log.",
     )
     unit: Literal["m", "cm", "mm", "ft", "in"] | None = Field(
-        None, description="The mesh's length unit. Default: by the file, or by the mesh's size."
+        None,
+        description="The mesh's length unit. Default: as the file states, or as the mesh's size "
+        "suggests.",
     )
     panels: int | None = Field(
         None,
         ge=60,
         le=6000,
-        description="About how many wetted panels to solve. Twice as many take five times as long, "
-        "and 5000 take minutes. Default: 400, or up to 1600 of a mesh.",
+        description="About how many wetted panels to solve. Twice as many take five times as "
+        "long, and 5000 take minutes. Default: 400, or up to 1600 for a mesh.",
     )

@@ -23,9 +23,9 @@ def _block(options: HullOptions, box: float, remarks: Remarks) -> float:
             return options.block
         block = (3 * options.waterplane - 1) / 2 if options.waterplane else BLOCK
         remarks.note(
-            f"The block coefficient is taken as {block:.2f}, as is usual"
-            f"{' for this waterplane' if options.waterplane else ''}. Give it with "
-            f"{remarks.key('block', 'CB')}, or {remarks.key('displacement', 'TONNES')}."
+            f"The block coefficient is taken as {block:.2f}, as is "
+            f"usual{' for this waterplane' if options.waterplane else ''}. Give it with "
+            f"{remarks.key('block', 'NUMBER')}, or {remarks.key('displacement', 'TONNES')}."
         )
         return block
     implied = options.displacement / box
@@ -33,14 +33,15 @@ def _block(options: HullOptions, box: float, remarks: Remarks) -> float:
         raise JobError(
             f"{role}.displacement={options.displacement:.10g} gives a block coefficient of "
             f"{implied:.3g}, since length × breadth × draught holds {box:.5g} tonnes of sea water. "
-            f"A hull's is from {LEAST_BLOCK} to 1. Give tonnes and metres."
+            f"It must be from {LEAST_BLOCK} to 1. Give the displacement in tonnes and the dimensions "
+            "in metres."
         )
     if options.block is None:
         remarks.note(f"The block coefficient is {implied:.3f}, from the displacement.")
     elif abs(implied / options.block - 1) > 0.03:
         remarks.warn(
-            f"{role}.displacement gives a block coefficient of {implied:.2f}, and {role}.block is "
-            f"{options.block:g}, which is used. Check that both are for this draught."
+            f"{role}.displacement gives a block coefficient of {implied:.2f}, but "
+            f"{role}.block={options.block:g} is used. Check that both are for this draught."
         )
     return options.block or min(implied, 1.0)
 
@@ -63,20 +64,23 @@ def _form(options: HullOptions, remarks: Remarks) -> Form:
             f"{role}.length, {role}.breadth and {role}.draught, or give a mesh."
         )
     if breadth > length or draught > breadth:
-        remarks.warn("a ship is longer than wide, and wider than deep. Check for swapped keys.")
+        remarks.warn(
+            "this hull is wider than it is long, or deeper than it is wide. Check that "
+            f"{role}.length, {role}.breadth and {role}.draught are not swapped."
+        )
     block = _block(options, length * breadth * draught * DENSITY / 1000, remarks)
     if block < LEANEST_SHIP:
         remarks.warn(
             f"a block coefficient of {block:.2f} suggests a multihull, or a draught that includes a "
-            "fin keel. Dimensions give a plain monohull, whose motions differ from those. Give a "
-            "mesh, or the draught of the bare hull."
+            "fin keel. Main dimensions always give a plain monohull, which moves differently. Give "
+            "a mesh, or the draught of the bare hull."
         )
     waterplane = options.waterplane or max((1 + 2 * block) / 3, LEAST_WATERPLANE)
     if options.waterplane is None:
         remarks.note(
             f"The waterplane coefficient is taken as {waterplane:.2f}, as is usual for this block "
-            "coefficient. A wide transom gives more, and so less pitch. Give it with "
-            f"{remarks.key('waterplane', 'CW')}."
+            "coefficient. A hull with a wide transom has a higher one, and pitches less. Give it "
+            f"with {remarks.key('waterplane', 'NUMBER')}."
         )
     elif block > waterplane + 1e-3:
         raise JobError(
@@ -103,10 +107,10 @@ def from_particulars(options: HullOptions, remarks: Remarks) -> Surface:
     )
     if not np.abs(misses).max() < 0.005:
         raise JobError(
-            f"no fair hull has a block coefficient of {form.block:.3g}, a waterplane coefficient of "
-            f"{form.waterplane:.3g} and its centre of buoyancy {form.lcb:.3g} m forward of amidships. "
-            f"Check {role}.block, {role}.waterplane and {role}.lcb, which is not measured from the "
-            "stern. Or give a mesh."
+            f"no smooth hull can be made with a block coefficient of {form.block:.3g}, a waterplane "
+            f"coefficient of {form.waterplane:.3g} and its centre of buoyancy {form.lcb:.3g} m "
+            f"forward of amidships. Check {role}.block, {role}.waterplane and {role}.lcb, which is "
+            "measured from amidships, or give a mesh."
         )
     remarks.note(
         f"The hull is a monohull of usual shape, with {len(surface.whole)} panels. It displaces "

@@ -200,6 +200,7 @@ def radiation_potentials(surface: Surface, depth: float, context: Reporter) -> P
                 if not np.isfinite(solved.get(omega, np.nan)).all():
                     raise InputError(
                         f"the flow has no solution at a period of {2 * np.pi / omega:.3g} s. Look "
-                        f"for panels that overlap, or change {context.role}.panels."
+                        "for panels that overlap, or try another number of panels with --set "
+                        f"{context.role}.panels=NUMBER."
                     )
     return _gathered(solved)

@@ -41,7 +41,10 @@ def speeds_for(options: HullOptions, context: Reporter, logged: float = 0.0) -> 
     """The speeds of the keys, and steps up to a whole number above the ``logged`` one."""
     listed = sorted({0.0, context.job.speed or 0.0, *options.speeds})
     if listed[0] < 0 or listed[-1] > 50:
-        raise JobError(f"{context.role}.speeds are speeds ahead in m/s, from 0 to 50.")
+        raise JobError(
+            f"{context.role}.speeds has a speed below 0 or above 50 m/s. Give speeds ahead, in m/s "
+            "or as 12kn."
+        )
     return Speeds(listed, float(np.ceil(logged)) if logged > UNDER_WAY else 0.0)
 
 
@@ -51,7 +54,7 @@ def check_speed(speeds: Array, logged: float, length: float, context: Reporter) 
         return
     if logged:
         live = np.isinf(logged)
-        why = "since the speeds to come are unknown" if live else f"for the log's {logged:.2g} m/s"
+        why = "because the future speeds are unknown" if live else f"for the log's {logged:.2g} m/s"
         context.note(
             f"The RAO is computed every {speeds[1]:g} m/s up to {speed:g} m/s, {why}. Choose other "
             f"speeds with --set {context.role}.speeds=A,B."
@@ -65,9 +68,9 @@ def check_speed(speeds: Array, logged: float, length: float, context: Reporter) 
     if (critical := speed / np.sqrt(GRAVITY * (context.job.depth or np.inf))) > SQUATTING:
         context.warn(
             f"{speed:.3g} m/s is {critical:.2f} times the speed of long waves at this depth. The "
-            "hull then squats, which the method leaves out."
+            "hull then squats, which the method leaves out. Check the speed and the depth."
         )
     context.note(
-        "Nothing restores surge, sway and yaw, so they are bounded where the encounter "
-        f"frequency is below {SLOWEST:g} of the waves' own. Do not rely on them there."
+        "Surge, sway and yaw have no restoring force, so they are scaled down where the encounter "
+        f"frequency is below {SLOWEST:g} of the wave frequency. Do not rely on them there."
     )

@@ -7,7 +7,16 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from seastate_core import InputError, JobError, Location, Options, RaoProvider, Reporter, hookimpl
+from seastate_core import (
+    InputError,
+    JobError,
+    Location,
+    Options,
+    RaoProvider,
+    Reporter,
+    hookimpl,
+    plural,
+)
 from seastate_core.conventions import DOFS, Array
 from seastate_core.rao import long_wave_ratios, on_common_frequencies, rao_dataset
 from seastate_core.reading import METRES, Clue, check_cells, settle
@@ -24,13 +33,17 @@ _LONG_PERIOD = 40.0  # s: a table that reaches this has no need of that row
 
 class OrcaflexOptions(Options):
     vessel_type: str | None = Field(
-        None, description="The vessel type's name. Default: the one that the model's vessels use."
+        None,
+        description="The name of the vessel type to read. Default: the one that the model's vessels use.",
     )
     draught_name: str | None = Field(
-        None, description="The draught's name. Default: the one that the model's vessels use."
+        None,
+        description="The name of the draught to read. Default: the one that the model's vessels use.",
     )
     phase: Literal["lead", "lag"] | None = Field(
-        None, description="What a positive phase is. Default: as the file declares, or else lag."
+        None,
+        description="Whether a positive phase is a lead or a lag. Default: as the file declares, or else "
+        "lag.",
     )
 
 
@@ -96,7 +109,8 @@ def _choose(model: Block, options: OrcaflexOptions, context: Reporter) -> tuple[
         if one.text("VesselType") == names[0] and len(lengths) > 1:
             context.warn(
                 f"OrcaFlex scales these RAOs to the length of the vessel {one.text('Name')!r}. They "
-                "are read as they stand, for the vessel type's own length."
+                "are read unscaled, for the vessel type's own length. Check that this is your "
+                "vessel's length."
             )
     return vessel, draught
 
@@ -156,7 +170,8 @@ def _values(raos: Block, conventions: Conventions, context: Reporter) -> tuple[A
         freq, order = np.unique(conventions.frequencies(table[0]), return_index=True)
         if len(freq) < max(table.shape[1], 2):
             raise InputError(
-                f"the RAO table at line {direction.line} needs two periods or more, each once."
+                f"the RAO table at line {direction.line} has fewer than two periods, or the same "
+                "period twice. Mend it."
             )
         curves.append((freq, conventions.values(freq, *_parts(table[:, order]))))
     every = np.unique(np.concatenate([freq for freq, _ in curves]))
@@ -176,7 +191,7 @@ def _values(raos: Block, conventions: Conventions, context: Reporter) -> tuple[A
         values = np.concatenate([np.stack(given, axis=-1), values], axis=1)
         every, skipped = np.append(1 / INFINITE_PERIOD, every), skipped - len(given)
     if skipped:
-        context.note(f"{skipped} rows for zero or infinite period are skipped.")
+        context.note(f"The reader skips {plural(skipped, 'row')} for zero or infinite period.")
     return values, every, beta
 
 
@@ -203,7 +218,10 @@ def _with_depth(rao: xr.Dataset, depth: float, context: Reporter) -> xr.Dataset:
     horizontal = [abs(ratios[dof]) for dof in ("surge", "sway") if dof in ratios]
     if period >= 25 and any(abs(ratio - 1) < 0.1 for ratio in horizontal):
         return rao.assign_attrs(depth=depth)
-    context.note(f"The model's depth is {depth:g} m, but nothing shows that the RAOs are for it.")
+    context.note(
+        f"The model's depth is {depth:g} m, but nothing shows that the RAOs were computed for that "
+        "depth."
+    )
     return rao
 
 
@@ -228,12 +246,14 @@ def read(location: Location, options: OrcaflexOptions, context: Reporter) -> xr.
     values, beta = conventions.completed(values, beta)
     symmetry = conventions.declared["Symmetry"]
     if len(beta) > given:
-        context.note(f"{len(beta) - given} directions come from its declared symmetry, {symmetry}.")
+        context.note(
+            f"Its declared symmetry, {symmetry}, adds {plural(len(beta) - given, 'direction')}."
+        )
     sides = np.sign(np.sin(np.radians(beta)).round(9))
     if (sides > 0).any() != (sides < 0).any():
         context.warn(
-            f"it has waves from one side only and declares Symmetry: {symmetry}, yet is mirrored to "
-            "the other. Give both sides if the hull is not symmetric."
+            f"it has waves from one side only and declares Symmetry: {symmetry}, but is mirrored to "
+            "the other side all the same. Give both sides if the hull is not symmetric."
         )
     place = ", ".join(f"{part * metres:g}" for part in origin)
     named = re.search(r"(?i)(?<![\d.,])(\d{1,3}(?:[.,]\d+)?) ?m\b", draught.text("Name"))

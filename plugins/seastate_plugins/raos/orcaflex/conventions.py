@@ -111,7 +111,10 @@ def declared(vessel: Block, has_base: bool, phase: str | None, context: Reporter
                 f"it leaves {undeclared[0].split(':')[0]} to another file. Open it in OrcaFlex, and save "
                 "the whole model as one .yml file."
             )
-        context.warn(f"conventions that it does not declare are taken as {', '.join(undeclared)}.")
+        context.warn(
+            f"conventions that it does not declare are taken as {', '.join(undeclared)}. If one is "
+            "wrong, declare it in the file."
+        )
     positive = settle(
         context,
         "a positive phase",

@@ -25,7 +25,10 @@ def _sections(text: str) -> list[tuple[str, list[Line]]]:
     for number, line in enumerate(text.split("\n"), 1):
         if marker := MARKER.match(line):
             if inside == (marker[2].lower() == "start"):
-                raise InputError(f"the marker at line {number} has no partner before it. Mend it.")
+                raise InputError(
+                    f"the marker at line {number} does not pair with the marker before it. Give each "
+                    "section one Start and one End."
+                )
             if inside := not inside:
                 sections.append((" ".join(marker[1].lower().split()), [(number, "")]))
         elif inside and (line := line.replace('"', "").strip(" \t,;")):
@@ -107,7 +110,7 @@ def load_text(text: str) -> Block:
             "the file with the vessel's motions."
         )
     if len(forms) > 1:
-        raise InputError("its tables have different columns. Give each the same.")
+        raise InputError("its tables have different columns. Give every table the same columns.")
     waves, *motions = forms.pop()
     vessel["draughts"] = [Block(name=n, displacementraos=raos) for n, raos in draughts.items()]
     vessel.update(general=Block(vessel), wavesreferredtoby=waves, motions=motions)

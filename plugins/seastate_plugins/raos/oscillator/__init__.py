@@ -37,7 +37,7 @@ class OscillatorOptions(LearningOptions):
         None,
         ge=0,
         le=200,
-        description="The waves' force fades as it does at this depth in m. "
+        description="The depth in m at which the wave force is taken, so that it fades in short waves. "
         "Default: 0, or fitted where that halves the misfit.",
     )
 
@@ -45,13 +45,16 @@ class OscillatorOptions(LearningOptions):
     @classmethod
     def _have_a_spring(cls, dofs: tuple[str, ...] | None) -> tuple[str, ...] | None:
         if free := [dof for dof in dofs or () if dof not in RESTORED]:
-            raise ValueError(f"{free[0]} has no spring: choose from heave, roll and pitch")
+            raise ValueError(
+                f"{free[0]} has no restoring force, so it is no oscillator: choose from heave, roll "
+                "and pitch"
+            )
         return dofs
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.method == "arx" and self.sea == "waves":
-            raise ValueError("method=arx needs the logged elevation, not sea=waves")
+            raise ValueError("method=arx needs the logged elevation, so remove sea=waves")
         return self
 
 
@@ -77,13 +80,15 @@ def provide(location: Location, options: OscillatorOptions, context: RaoContext)
         phase_factors.append(phase_to_elevation(model, fit, evidence))
         deviations.append(_deviation(model, fit, freq))
     if all(phase_factors):
-        context.note("The fitted phases agree with the logged elevation, and are leads over it.")
+        context.note(
+            "The fitted phases agree with the logged elevation, and are leads relative to it."
+        )
         response = np.array(values) * np.array(phase_factors)[:, None]
     else:
         if evidence.cross is not None:
             context.note(
-                "The logged elevation does not bear out the oscillator's phases, so none are given. "
-                "It may be measured away from the hull."
+                "The oscillator's phases do not agree with the logged elevation, so the RAO has no "
+                "phases. The elevation may be measured away from the hull."
             )
         response = np.abs(values)
     rao = undirected_rao(response, freq, evidence, context)
@@ -105,21 +110,26 @@ def _report(
     gain, natural, ratio = np.exp(fit.parameters[:3])
     decay, omega = abs(fit.parameters[3]), 2 * np.pi * natural
     mass, damping, stiffness = 1 / gain / omega**2, 2 * ratio / gain / omega, 1 / gain
-    fading = f" The force fades as at a depth of {decay:.3g} m." if decay else ""
+    fading = f" The wave force is taken at a depth of {decay:.3g} m." if decay else ""
     context.note(
         f"{dof}: mass {mass:.4g}, damping {damping:.4g}, stiffness {stiffness:.4g}; a natural period "
         f"of {1 / natural:.3g} s with {100 * ratio:.2g} % of critical damping.{fading}"
     )
     if not known[0] <= natural <= known[1]:
         context.warn(
-            f"the natural period of {dof}, {1 / natural:.3g} s, lies outside those of the waves, so "
-            "its mass, damping and stiffness are ill determined. Trust the RAO's curve alone."
+            f"the natural period of {dof}, {1 / natural:.3g} s, lies outside the wave periods, so "
+            "its mass, damping and stiffness are poorly determined. Use the RAO, but not those "
+            "three numbers."
         )
     if fit.misfit > POOR_FIT:
-        cause = "the waves are not as their model" if evidence.modelled else "the data is too short"
+        cause = (
+            "the real waves differ from the spectrum made from Hs and Tp"
+            if evidence.modelled
+            else "the log is too short"
+        )
         context.warn(
             f"one oscillator misses the spectrum of {dof} by {100 * fit.misfit:.0f} % of its "
-            f"variance. The hull is not that simple, or {cause}: try --rao ratio."
+            f"variance. Either the motion is not that of one oscillator, or {cause}. Try --rao ratio."
         )
     return {
         "mass": mass,
@@ -135,7 +145,7 @@ def _report(
 def seastate_rao_providers() -> RaoProvider:
     return RaoProvider(
         name="oscillator",
-        summary="Learned from the job: a mass, a spring and a damper for each motion.",
+        summary="Learned from motion and waves: a mass, a spring and a damper for each motion.",
         options=OscillatorOptions,
         read=provide,
         needs_location=False,

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, model_validator
 
-from seastate_core import InputError, Location, RaoContext, RaoProvider, Reporter, hookimpl
+from seastate_core import InputError, Location, RaoContext, RaoProvider, Reporter, hookimpl, plural
 from seastate_core.conventions import DOFS, Array
 from seastate_core.learning import (
     Evidence,
@@ -33,15 +33,15 @@ _INTERPOLATED_STD = 0.7  # standard deviation of the log of an amplitude that is
 class RatioOptions(LearningOptions):
     method: Literal["pooled", "mean", "last"] = Field(
         "pooled",
-        description="Divide the pooled spectra, average the ratios of the last few windows, "
-        "or take the last window's.",
+        description="pooled: the ratio of the spectra summed over all windows. mean: the mean of "
+        "the last few windows' ratios. last: the last window's ratio.",
     )
-    windows: int = Field(4, ge=1, description="How many windows the method mean averages.")
+    windows: int = Field(4, ge=1, description="The number of windows that method=mean averages.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if "windows" in self.model_fields_set and self.method != "mean":
-            raise ValueError("windows belongs to method=mean")
+            raise ValueError("windows is used only by method=mean: set that, or remove windows")
         return self
 
 
@@ -57,8 +57,8 @@ def provide(location: Location, options: RatioOptions, context: RaoContext) -> x
     supported = np.asarray(weight.any(axis=1))
     if supported.sum(axis=1).min() < 2:
         raise InputError(
-            "the last waves have energy at only one frequency. Give an irregular sea, or lower "
-            f"--set {context.role}.floor=SHARE."
+            "the waves of the last windows have energy at only one frequency. Give an irregular "
+            f"sea, or a lower threshold with --set {context.role}.floor=SHARE."
         )
     first, last = np.flatnonzero(supported.any(axis=0))[[0, -1]]
     band = slice(first, last + 1)
@@ -66,8 +66,8 @@ def provide(location: Location, options: RatioOptions, context: RaoContext) -> x
     motion, freq = evidence.motion[..., band], evidence.freq[band]
     if missing := np.count_nonzero(~supported.all(axis=0)):
         context.note(
-            f"At {missing} frequencies within its range the sea had too little energy. They are "
-            "interpolated, and have supported = 0."
+            f"The waves had too little energy at {plural(missing, 'frequency', 'frequencies')} "
+            "within the RAO's range. There it is interpolated, and has supported = 0."
         )
     # Where the sensor's own noise is all there is, the ratio would grow as the waves fade.
     mean = _weighted_sum(weight, motion) / (weight.sum(axis=1) + 1e-300)
@@ -149,13 +149,14 @@ def _coherent(evidence: Evidence, coherence: Array, motion: Array, context: Repo
     listed = ", ".join(f"{dof} {mean:.2f}" for dof, mean in zip(evidence.dofs, means, strict=True))
     if (means >= COHERENT).all():
         context.note(
-            f"Phases are leads over the elevation where that is measured, which need not be at the "
+            "Phases are leads relative to the elevation at the wave probe, which need not be at the "
             f"origin. The mean coherence is {listed}."
         )
         return True
     context.note(
         f"The mean coherence with the elevation is {listed}. Below {COHERENT:g} a phase means "
-        f"little, so none are given. Choose the coherent motions with --set {context.role}.dofs=NAMES."
+        "little, so the RAO has no phases. Choose the coherent motions with --set "
+        f"{context.role}.dofs=NAMES."
     )
     return False
 
@@ -175,7 +176,7 @@ def _filled(values: Array, supported: Array) -> Array:
 def seastate_rao_providers() -> RaoProvider:
     return RaoProvider(
         name="ratio",
-        summary="Learned from the job: the root of the motion's spectrum over the waves'.",
+        summary="Learned from motion and waves: the square root of the ratio of their spectra.",
         options=RatioOptions,
         read=provide,
         needs_location=False,

@@ -46,11 +46,11 @@ def supported_directions(sea: Array, totals: Array, weight: Array, context: Repo
     def enough(energy: Array) -> Array:
         return energy / widths >= _LEAST_SHARE * energy.sum(axis=-1, keepdims=True) / widths.sum()
 
-    context.note("Wave directions are told apart, for a hull that is symmetric port and starboard.")
+    context.note("The RAO is learned for each wave direction, taking port and starboard as alike.")
     if len(unseen := BETA[~enough(weight.sum(axis=0) @ totals)]):
         context.warn(
-            f"hardly any waves came from beta = {', '.join(f'{beta:g}' for beta in unseen)}, so "
-            "there it is a guess, with supported = 0. For those headings use --rao tuned:BASE."
+            f"hardly any waves came from beta = {', '.join(f'{beta:g}' for beta in unseen)}, so the "
+            "RAO is a guess there, with supported = 0. For those headings use --rao tuned:BASE."
         )
     return enough(np.einsum("dw,wbf->dfb", weight, sea))
 

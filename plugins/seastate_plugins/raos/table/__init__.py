@@ -75,7 +75,8 @@ def _blocks(
     names = [sheet.name for sheet in sheets]
     if unknown := [name for name in options.sheets if name not in names]:
         raise JobError(
-            f"{role}.sheets names {unknown[0]!r}, and it has: {', '.join(names) or 'none'}."
+            f"{role}.sheets names {unknown[0]!r}, but the file's sheets are: "
+            f"{', '.join(names) or 'none'}. Choose among those."
         )
     wanted = [sheet for sheet in sheets if not options.sheets or sheet.name in options.sheets]
     blocks = [block for sheet in wanted for block in find_blocks(sheet, options.decimal_mark)]
@@ -106,8 +107,8 @@ def _bases(found: list[Entries]) -> dict[str, str]:
         dof, basis = each["dof"], each["basis"]
         if dof and each["part"] != "phase" and bases.setdefault(dof, basis) != basis:
             raise InputError(
-                f"its {dof} has units of different kinds, from line {each['line'][0]} on. Give it one "
-                "with --set rao.units.amplitude=UNIT."
+                f"its {dof} has units of different kinds, from line {each['line'][0]} on. Give its "
+                "unit with --set rao.units.amplitude=UNIT."
             )
     return bases
 
@@ -137,7 +138,8 @@ def _completed(grid: Grid, values: Array, ours: bool, context: Reporter) -> tupl
 def _flipped(values: Array, dofs: list[str], flip: tuple[str, ...], context: Reporter) -> Array:
     if unknown := [name for name in flip if name not in dofs]:
         raise JobError(
-            f"{context.role}.flip names {unknown[0]}, and the RAO has {', '.join(dofs)}."
+            f"{context.role}.flip names {unknown[0]}, but the RAO has only {', '.join(dofs)}. Choose "
+            "among those."
         )
     if not flip or not np.iscomplexobj(values):
         return values
@@ -160,7 +162,10 @@ def read(location: Location, options: RaoOptions, context: Reporter) -> xr.Datas
     if not ours:
         evidence.refuse_open_units(found, facts, own_layout)
     for name in options.units.keys() - facts.used:
-        context.warn(f"{context.role}.units.{name} is not used: no column is {name}.")
+        context.warn(
+            f"{context.role}.units.{name} is not used, because no column is read as {name}. Remove "
+            f"the key, or name that column with --set {context.role}.columns.{name}=COLUMN."
+        )
     angles = facts.beta(np.concatenate([each["beta"] for each in found]))
     ends = np.cumsum([len(each["beta"]) for each in found])[:-1]
     for each, beta in zip(found, np.split(angles, ends), strict=True):
@@ -173,11 +178,14 @@ def read(location: Location, options: RaoOptions, context: Reporter) -> xr.Datas
         evidence.check_hertz(grid, values, bases, facts)
     depth = attrs.get("depth", context.job.depth or np.inf)
     if not (isinstance(depth, int | float) and depth > 0):
-        raise InputError(f"its depth is {depth!r}, and must be a positive number of metres.")
+        raise InputError(
+            f"its depth is {depth!r}, and must be a positive number of metres. Mend it."
+        )
     slope = np.degrees(wavenumber(np.clip(grid.freq, 0, 1e3), depth))
     if sloped := evidence.per_slope(grid, values, bases, slope, facts, own_layout):
         values[:, np.isin(grid.dofs, sloped)] *= slope[:, None]
-        context.note(f"Rotations per wave slope are converted for a depth of {depth:g} m.")
+        water = "deep water" if np.isinf(depth) else f"a depth of {depth:g} m"
+        context.note(f"Rotations per wave slope are converted to deg/m for {water}.")
     if np.iscomplexobj(values) and facts.lags(own_layout):
         values = values.conj()
     values, freq = _completed(grid, values, ours, context)

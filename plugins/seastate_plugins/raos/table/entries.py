@@ -141,7 +141,9 @@ def entries(
             )
             part = "complex" if written or values.imag.any() else part
         if facets.get("squared") and part == "amplitude":
-            facts.context.note(f"{facets['label'][:60]} is a square, and its root is taken.")
+            facts.context.note(
+                f"{facets['label'][:60]} is a squared amplitude, so its square root is taken."
+            )
             values = np.sign(values.real) * np.sqrt(np.abs(values))
         facts.notice(facets, "head", "port", *("lag",) * (part != "amplitude"))
         if part == "phase":

@@ -33,8 +33,8 @@ def refuse_open_units(found: list[Entries], facts: Facts, own_layout: bool) -> N
         )
     if "beta" in unstated and len(beta := known("beta")) > 2 and np.abs(beta).max() < _TURN:
         doubts.append(
-            f"its {unstated['beta']} states no unit, and reaches only {beta.max():.2f}, which looks "
-            f"like radians. Say so with {key('units.beta=rad')}."
+            f"its wave headings ({unstated['beta']}) state no unit, and reach only {beta.max():.2f}, "
+            f"which looks like radians. Say so with {key('units.beta=rad')}."
         )
     top = np.abs(known("value", "phase")).max(initial=0) if "phase" in unstated else 0
     if 1.4 < top < _TURN:
@@ -49,7 +49,7 @@ def refuse_open_units(found: list[Entries], facts: Facts, own_layout: bool) -> N
             )
         # Knots come in round numbers.
         elif (unstated["speed"] == "speed" or (speeds % 0.5).any()) and speeds.max() <= _FASTEST:
-            guess = Clue("m/s", "it states none, and ships' speeds are often in knots")
+            guess = Clue("m/s", "the table states no unit, and ships' speeds are often in knots")
             fix = f"Say which with {key('units.speed=kn')} or =m/s."
             settle(facts.context, "the unit of speed", guess=guess, fix=fix)
         else:
@@ -120,12 +120,13 @@ def per_slope(
         elif own_layout:
             clues = {"producer": Clue("deg/m", "seastate's own layout"), "evidence": shown}
         elif either:
-            why = "it states none, and its values would fit the wave slope as well"
+            why = "the table states no unit, and its values would fit rotations per wave slope as well"
             clues = {"guess": Clue("deg/m", why)}
         elif shown and shown.value == _PER_SLOPE:
             clues = {"guess": shown}
         else:
             clues = {"evidence": shown, "convention": Clue("deg/m", "the usual convention")}
-        unit = settle(facts.context, f"the unit of {' and '.join(turning)}", **clues, fix=fix)
+        names = " and ".join(filter(None, (", ".join(turning[:-1]), turning[-1])))
+        unit = settle(facts.context, f"the unit of {names}", **clues, fix=fix)
         dofs += turning * (unit == _PER_SLOPE)
     return dofs

@@ -80,8 +80,9 @@ class Facts:
         given = self._given(name, *("omega", "period") * (axis == "freq?"))
         if _ENCOUNTER.search(label) or (unit == DIMENSIONLESS and not given):
             self.context.warn(
-                f"its {label[:60]} seems to be an encounter frequency or a scaled one, but is taken as "
-                "the waves' own. If it is not that, add a column that is."
+                f"its {label[:60]} seems to be an encounter frequency or a scaled one, but is read "
+                "as the wave frequency. If that is wrong, add a column of wave frequencies, and "
+                f"name it with {self.key('columns.freq=COLUMN')}."
             )
         unit = unit.strip(DIMENSIONLESS)
         if axis == "omega" and unit == "hz" and "hz" not in label.lower():
@@ -149,7 +150,7 @@ class Facts:
             fact,
             key=Clue(asked, f"{self.context.role}.{key}") if asked else None,
             stated=Clue(words[min(stated)], "its labels") if len(stated) == 1 else None,
-            fix=f"Otherwise, {self.key(f'{key}={words[1]}')}.",
+            fix=f"If that is wrong, give {self.key(f'{key}={words[1]}')}.",
             **({} if self._told(name) else usual),
         )
         return bool(value == words[1])
@@ -157,7 +158,7 @@ class Facts:
     def lags(self, ours: bool) -> bool:
         clue = Clue("lead", "seastate's own layout" if ours else "the usual convention")
         if lag := self._opposite("lag", **{"producer" if ours else "convention": clue}):
-            self.context.note("The phases are lags, and are turned into leads.")
+            self.context.note("The phases are lags, and are converted to leads.")
         return lag
 
     def beta(self, angle: Array) -> Array:
@@ -177,6 +178,9 @@ class Facts:
                 f"{self.key('beta_90=starboard')} or =port."
             )
         if head or port:
-            self.context.note("The wave headings are converted to beta.")
+            self.context.note(
+                "The wave headings are converted to beta, where 180 is a head sea and 90 is from "
+                "starboard."
+            )
         angle = 180.0 - angle if head else angle
         return -angle if port else angle

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from seastate_core import InputError, Reporter
+from seastate_core import InputError, Reporter, plural
 from seastate_core.conventions import Array
 from seastate_core.reading import check_cells
 from seastate_plugins.raos.table.entries import Entries
@@ -39,7 +39,7 @@ class Grid:
         self.skipped = f"{self.place(lost[0])} lacks one of {names}" if len(lost) else ""
         if self.skipped:
             count = len(np.unique(self._lines[lost]))
-            context.note(f"{count} rows are skipped: {self.skipped}.")
+            context.note(f"The reader skips {plural(count, 'row')}, since {self.skipped}.")
         coded = [pd.factorize(key[self.placed], sort=True) for key in keys.values()]
         self.speed, dofs, self.freq, self.beta = (axis for _, axis in coded)
         self.dofs = [self.dofs[int(number)] for number in dofs]

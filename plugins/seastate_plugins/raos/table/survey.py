@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from seastate_core import InputError, JobError, Location
+from seastate_core import InputError, JobError, Location, plural
 from seastate_core.conventions import DOFS
 from seastate_core.reading import Clue, settle
 from seastate_plugins.raos.table.blocks import Block
@@ -32,8 +32,10 @@ def _lacks(what: str, example: str, columns: list[Facets], facts: Facts) -> Inpu
         names = ("omega=1", "heave_amplitude=2", "heave_phase=3")
         return InputError(
             f"it has {len(columns)} columns and no header, so nothing says what they hold. Name each "
-            f"by its number, as in {' '.join(facts.key(f'columns.{name}') for name in names)}. If "
-            f"no column has the heading, list those of its runs with {facts.key('beta=0,45,90')}."
+            f"by its number, as in {' '.join(facts.key(f'columns.{name}') for name in names)}. Here "
+            "omega is the wave frequency in rad/s, not the encounter frequency. If no column has "
+            "the wave heading, list the headings in the table's order with "
+            f"{facts.key('beta=0,45,90')}."
         )
     return InputError(
         f"no column is known as {what}. Its columns are: {listing(columns)}. Say which is which, by "
@@ -60,8 +62,8 @@ def collect(blocks: list[Block], facts: Facts, ours: bool) -> list[Entries]:
     """The values of every block that holds displacements over frequency."""
     if not blocks:
         raise InputError(
-            "it holds no table. One needs a row of column names, and rows of values parted by "
-            "commas, semicolons, tabs or blanks."
+            "it holds no table. Give a row of column names, and rows of values separated by commas, "
+            "semicolons, tabs or spaces."
         )
     context, found, unused = facts.context, list[Entries](), list[Facets]()
     read_as: dict[str, str] = {}
@@ -101,7 +103,7 @@ def collect(blocks: list[Block], facts: Facts, ours: bool) -> list[Entries]:
 
     renamed = [f"{x[:40]} as {name}" for x, name in read_as.items() if x and x.lower() != name]
     if renamed:
-        context.note(f"Columns are read thus: {', '.join(renamed[:20])}.")
+        context.note(f"Its columns are read as follows: {', '.join(renamed[:20])}.")
     if unused and not ours:
         context.note(f"These columns are not used: {listing(unused)}.")
         unread = set(DOFS) - {each["dof"] for each in found}
@@ -113,13 +115,11 @@ def collect(blocks: list[Block], facts: Facts, ours: bool) -> list[Entries]:
             )
     if passed:
         places = (f"line {b.lines[0]}" + f" of {b.sheet!r}" * bool(b.sheet) for b in passed[:10])
-        context.note(
-            f"Tables that hold no displacement RAO are passed over, at {', '.join(places)}."
-        )
+        context.note(f"Tables that hold no displacement RAO are skipped, at {', '.join(places)}.")
     if misfits:
         context.warn(
-            f"{len(misfits)} rows do not have a cell for each label, and are left out (the first is "
-            f"line {misfits[0]}). Mend them."
+            f"{plural(len(misfits), 'row')} without a cell for each label had to be left out, "
+            f"starting at line {misfits[0]}. Give each row one cell for each label."
         )
     _warn_of_titles(blocks, facts)
     if not any(np.isfinite(each["speed"]).any() for each in found) and any(map(_under_way, blocks)):
@@ -143,8 +143,9 @@ def _warn_of_titles(blocks: list[Block], facts: Facts) -> None:
     phrases = (_SIGNS.search(title) for block in blocks for title in block.above)
     if phrase := next(filter(None, phrases), None):
         facts.context.warn(
-            f"a title speaks of {phrase[0]!r}, which is not interpreted. If the columns' own labels "
-            "do not say the same, set the unit or sign with the keys that `seastate plugins table` lists."
+            f"a title mentions {phrase[0]!r}, which seastate does not interpret. If the columns' own "
+            "labels do not say the same, set the unit or sign with the keys that `seastate plugins "
+            "table` lists."
         )
 
 
@@ -170,7 +171,8 @@ def place_runs(found: list[Entries], facts: Facts) -> None:
     stated = any(np.isfinite([each["beta"], each["sea"]]).any() for each in found)
     if stated and (len(beta) or len(speeds)):
         raise JobError(
-            f"{facts.context.role}.beta and .speeds are for a table that states no heading."
+            f"{facts.context.role}.beta and .speeds are only for a table that states no heading, and "
+            "this one does. Remove them."
         )
     if stated:
         return
@@ -188,9 +190,9 @@ def place_runs(found: list[Entries], facts: Facts) -> None:
         )
         if count > 1:
             how = (
-                f"It goes through its frequencies {count} times: list the heading of each run with "
-                f"{facts.key('beta=0,45,90')}, and if those repeat at each speed, the speeds with "
-                f"{facts.key('speeds=0,5')}"
+                f"It goes through its frequencies {count} times: list the heading of each repeat "
+                f"with {facts.key('beta=0,45,90')}, and if those repeat at each speed, the speeds "
+                f"with {facts.key('speeds=0,5')}"
             )
         raise InputError(
             f"it does not state beta, the wave heading. {how}. If a column has the heading, name it "

@@ -13,12 +13,15 @@ def provide(location: Location, options: TunedOptions, context: RaoContext) -> x
     base = context.base()
     if not context.has("motion"):
         raise JobError(
-            "it is learned from the vessel's motion, which the job lacks. Add --motion SRC."
+            "this RAO is learned from the vessel's motion, which the job lacks. Add --motion SRC."
         )
     if context.has("waves") or options.sea or "elevation" in motion_record(context).outline:
         return tuned_by_waves(base, options, context)
     for key in sorted(options.model_fields_set):
-        context.warn(f"{context.role}.{key} is not used, because the job has no waves.")
+        context.warn(
+            f"{context.role}.{key} is not used, because the job has no waves. Remove the key, or add "
+            "--waves SRC."
+        )
     return tuned_by_motion(base, context)
 
 
@@ -26,7 +29,7 @@ def provide(location: Location, options: TunedOptions, context: RaoContext) -> x
 def seastate_rao_providers() -> RaoProvider:
     return RaoProvider(
         name="tuned",
-        summary="tuned:BASE: another RAO, with resonance, damping and gain corrected by the job.",
+        summary="tuned:BASE: another RAO, with resonance, damping and gain corrected by measurements.",
         options=TunedOptions,
         read=provide,
         wraps=True,

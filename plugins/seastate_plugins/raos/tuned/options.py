@@ -10,9 +10,9 @@ class TunedOptions(LearningOptions):
         None,
         ge=0,
         le=360,
-        description="How waves that have no direction of their own met the hull: 180 is a head sea. "
-        "Default: whichever explains each window best.",
+        description="The relative wave direction in degrees, for waves that state none: 180 is a "
+        "head sea. Default: the one that fits each window best.",
     )
     always: bool = Field(
-        False, description="Tune a motion even where the base already agrees with the data."
+        False, description="Tune a motion even where the base RAO already agrees with the data."
     )

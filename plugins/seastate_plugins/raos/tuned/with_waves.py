@@ -36,18 +36,20 @@ def tuned_by_waves(
     usual = [dof for dof in USUAL if dof in held]
     if lacking := [dof for dof in options.dofs or usual or USUAL if dof not in held]:
         raise InputError(
-            f"its base has no {' or '.join(lacking)}. Choose from {', '.join(held)} with "
-            f"--set {context.role}.dofs=NAMES."
+            f"the base RAO has no {' or '.join(lacking)}. Choose from {', '.join(held)} with --set "
+            f"{context.role}.dofs=NAMES."
         )
     evidence = gather_evidence(options, context, usual, speeds=speeds)
     for dof in evidence.dofs:
         if dof in motion and np.any(motion[dof].attrs.get("point", 0.0)):
             raise InputError(
-                f"the logged {dof} cannot be moved to the base's origin without the rotations. Give "
-                f"a log that has them, or leave {dof} out with --set {context.role}.dofs=NAMES."
+                f"the logged {dof} cannot be moved to the base RAO's origin without the rotations. "
+                f"Give a log that has them, or leave {dof} out with --set {context.role}.dofs=NAMES."
             )
     if options.beta is not None and evidence.sea.directed:
-        context.warn(f"{context.role}.beta is not used, because the waves have directions.")
+        context.warn(
+            f"{context.role}.beta is not used, because the waves have directions. Remove the key."
+        )
     guessed = not evidence.sea.directed and options.beta is None
     tunings = _tunings(base, every_speed, evidence, options, guessed, context)
 
@@ -80,9 +82,7 @@ def tuned_by_waves(
     if context.job.depth:
         rao.attrs["depth"] = context.job.depth
     if others := [dof for dof in held if dof not in tunings]:
-        context.note(
-            f"These are the base's, as is all that has supported = 0: {', '.join(others)}."
-        )
+        context.note(f"The base RAO is kept for {', '.join(others)}, and wherever supported is 0.")
     fitted = {dof: _report(dof, tuning, context) for dof, tuning in tunings.items()}
     return learned_rao(rao, deviation, supported, evidence, context, fitted=fitted)
 
@@ -105,8 +105,9 @@ def _tunings(
     if guessed:
         context.warn(
             "the waves' direction is not known, so each window is taken to have the one that "
-            "explains its motion best. A resonance is still found, but a wrong gain can pass for a "
-            f"direction. Give waves with directions, or one with --set {context.role}.beta=DEGREES."
+            "explains its motion best. A resonance is still found, but an error in the amplitude "
+            "can be mistaken for another direction. Give waves with directions, or the relative "
+            f"direction with --set {context.role}.beta=DEGREES."
         )
     tunings: dict[str, Tuning] = {}
     for _ in range(_DIRECTION_ROUNDS if guessed else 1):
@@ -116,9 +117,9 @@ def _tunings(
             shared = (evidence.supported(dof) & correction.covered).any()
             if not (shared and (predicted @ correction.support(sea.freq)).any()):
                 raise InputError(
-                    f"its base has no {dof} at the periods and directions of these waves, so there "
-                    "is nothing to tune. Extend the base, or choose with "
-                    f"--set {context.role}.dofs=NAMES."
+                    f"the base RAO has no {dof} at the periods and directions of these waves, so "
+                    "there is nothing to tune. Give a base RAO that covers them, or choose other "
+                    f"motions with --set {context.role}.dofs=NAMES."
                 )
             tunings[dof] = tune(correction, evidence, predicted, options.always)
     return tunings
@@ -173,18 +174,18 @@ def _report(dof: str, tuning: Tuning, context: Reporter) -> dict[str, float]:
         ]
         if not tuning.correction.support(np.array([before[0], after[0]])).all():
             context.note(
-                f"{dof}: the sea had no energy at the resonance, where it stays the base's. What is "
-                "said of that resonance comes from its flank alone."
+                f"{dof}: the waves had no energy at the resonance, so the base RAO is kept there. "
+                "The fitted period and damping come only from the side of the peak."
             )
     if tuning.used:
         found.append(f"the mean gain is {tuning.mean_gain:.3g}")
         context.note(f"{dof}: {', '.join(found)}.")
     else:
-        context.note(f"{dof}: the data shows no clear difference from the base, which is kept.")
+        context.note(f"{dof}: the data shows no clear difference from the base RAO, which is kept.")
     if tuning.fit.misfit > POOR_FIT or not 1 / LARGE_GAIN < tuning.mean_gain < LARGE_GAIN:
         context.warn(
-            f"{dof} is far from the base's: with a gain of {tuning.mean_gain:.2g}, its spectrum is "
-            f"missed by {100 * tuning.fit.misfit:.0f} % of its variance. Check the units, the "
-            "headings, the clocks, and that the base is this vessel's."
+            f"{dof} is far from the base RAO's: with a gain of {tuning.mean_gain:.2g}, the fit "
+            f"misses its spectrum by {100 * tuning.fit.misfit:.0f} % of its variance. Check the "
+            "units, the headings, the clocks, and that the base RAO is this vessel's."
         )
     return fitted

@@ -20,7 +20,9 @@ def tuned_by_motion(base: xr.Dataset, context: RaoContext) -> xr.Dataset:
         name: base.attrs[name] for name in ("origin", "depth", "draught") if name in base.attrs
     }
     attrs |= learning_period(found.start, found.end)
-    context.note("With no waves, only roll's resonance is tuned. All else is the base's.")
+    context.note(
+        "With no waves, only the roll resonance is tuned. The rest of the base RAO is kept."
+    )
 
     period, damping = np.nan_to_num(value[:2] / given[:2], nan=1.0).tolist()
     rao = base[["rao"]]
@@ -34,8 +36,8 @@ def tuned_by_motion(base: xr.Dataset, context: RaoContext) -> xr.Dataset:
         )
     else:
         context.warn(
-            "the motion does not show the roll period, so the base is kept. Give more hours of heave, "
-            "roll and pitch in seas from the side, or give --waves."
+            "the motion does not show the roll period, so the base RAO is kept. Give more hours of "
+            "heave, roll and pitch in seas from the side, or add --waves SRC."
         )
     if ((low[2:] > given[2:]) | (high[2:] < given[2:])).any():
         x, y, z = found.point
@@ -46,7 +48,8 @@ def tuned_by_motion(base: xr.Dataset, context: RaoContext) -> xr.Dataset:
         else:
             attrs |= {"sensor_x": x, "sensor_y": y}
             context.warn(
-                "the sensor seems not to be at the RAO's origin. The estimators of the sea allow for "
-                f"that, but measured motions do not until you give {key}, with its true height."
+                "the sensor seems not to be at the RAO's origin. Sea state estimates allow for "
+                f"that, but other results do not until you give {key}, with the sensor's true height "
+                "as the last number."
             )
     return rao.drop_attrs(deep=False).assign_attrs(attrs)

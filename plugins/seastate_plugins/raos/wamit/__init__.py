@@ -16,6 +16,7 @@ from seastate_core import (
     Reporter,
     SourceContext,
     hookimpl,
+    plural,
 )
 from seastate_core.conventions import DOFS, GRAVITY, ROTATIONS, Array
 from seastate_core.rao import rao_dataset
@@ -40,7 +41,11 @@ class WamitOptions(Options):
     depth: float | None = Field(
         None, gt=0, allow_inf_nan=True, description="The run's water depth in m, or inf."
     )
-    body: int | None = Field(None, ge=1, description="Which body of several. Default: the first.")
+    body: int | None = Field(
+        None,
+        ge=1,
+        description="The number of the body to read, if the run has several. Default: the first.",
+    )
     iperout: int | None = Field(
         None,
         ge=1,
@@ -90,7 +95,9 @@ def _report(text: str, context: Reporter) -> Table:
             f"it has RAOs for {len(table.column)} of the {solved} periods that it lists. "
             "If it is cut short, copy it again."
         )
-    context.note("An .out file rounds phases and headings to whole degrees. The .4 file does not.")
+    context.note(
+        "An .out file rounds phases and headings to whole degrees. Give the .4 file for exact ones."
+    )
     return table
 
 
@@ -110,14 +117,14 @@ def _scales(run: Run, options: WamitOptions, context: Reporter) -> float:
     """Metres in the run's length unit, once the options have overridden its files."""
     for name in ("gravity", "ulen"):
         _settle(run, name, getattr(options, name), context)
-    fix = f"Give the run's with --set {context.role}.gravity=9.81."
+    fix = f"Give the run's gravity with --set {context.role}.gravity=9.81."
     unit = metres_from_gravity(run.facts.get("gravity", GRAVITY), fix)
     _settle(run, "depth", options.depth and options.depth / unit, context)
     for name, most in (("ulen", 1e6), ("depth", np.inf)):
         if not 1e-6 <= run.facts.get(name, 1) <= most:
             raise InputError(
-                f"{run.sources[name]} gives {name} as {run.facts[name]:g}, which cannot be. "
-                f"Give it with --set {context.role}.{name}=LENGTH."
+                f"{run.sources[name]} gives {name} as {run.facts[name]:g}, which is impossible. Give "
+                f"it with --set {context.role}.{name}=LENGTH."
             )
     names = {"ulen": "ULEN", "gravity": "gravity", "depth": "depth"}
     known = [f"{names[n]} {run.facts[n]:g} ({run.sources[n]})" for n in names if n in run.facts]
@@ -128,7 +135,7 @@ def _scales(run: Run, options: WamitOptions, context: Reporter) -> float:
         "the length unit",
         stated=Clue(f"{unit:g} m", "the run's gravity") if "gravity" in run.facts else None,
         convention=Clue("1 m", "default"),
-        fix=f"For feet, --set {context.role}.gravity=32.17.",
+        fix=f"If the run is in feet, give --set {context.role}.gravity=32.17.",
     )
     settle(context, "a positive phase", producer=Clue("a lead", "WAMIT's practice"))
     settle(context, "heading 0", producer=Clue("a following sea", "WAMIT's practice"))
@@ -170,7 +177,7 @@ def _frequencies(
                 f"{name}. Give it with --set {context.role}.{name}=LENGTH."
             )
     if iperout == 4 and "depth" not in facts:
-        context.note(f"Wavenumbers become frequencies by the job's depth, {depth:g} m.")
+        context.note(f"Wavenumbers are converted to frequencies for the job's depth, {depth:g} m.")
     return scale.frequencies(table.column, iperout, *scales)
 
 
@@ -180,22 +187,24 @@ def _modes(table: Table, run: Run, body: int | None, context: Reporter) -> dict[
     count, new = int(run.facts.get("bodies", 0)), run.facts.get("new_modes", {})
     if 0 < count < (body or 1):
         raise JobError(
-            f"{context.role}.body is {body}, and by {run.sources['bodies']} the run has {count}."
+            f"{context.role}.body is {body}, but {run.sources['bodies']} says that the run has only "
+            f"{plural(count, 'body', 'bodies')}. Give a lower number."
         )
     first, last = 0, modes[-1]
     if count > 1 or (body and not count):
         body = body or 1
         if body > 1 and count and last > 6 * count + sum(new.values()):
             raise InputError(
-                f"its {last} modes are more than six for each of its {count} bodies, and nothing says "
-                "whose the others are. Put the run's .cfg file, with NEWMDS, beside it."
+                f"its {last} modes are more than six for each of its {count} bodies, and nothing "
+                "says which body the extra modes belong to. Put the run's .cfg file, with NEWMDS, "
+                "beside it."
             )
         first = 6 * (body - 1) + sum(extra for owner, extra in new.items() if owner < body)
         last = first + 6 + new.get(body, 0)
         context.note(f"Modes {first + 1} to {last} are read, as body {body}. Choose with {key}=N.")
     elif last > 6:
         other = "" if count else f" If 7 to 12 are a second body's motions, read them with {key}=2."
-        context.note(f"Modes above 6 are kept as printed, named as in mode{last}.{other}")
+        context.note(f"Modes above 6 are kept unscaled, with names such as mode{last}.{other}")
     own = {mode - first: at for at, mode in enumerate(modes) if first < mode <= last}
     if not own:
         raise JobError(
@@ -236,7 +245,7 @@ def read(location: Location, options: WamitOptions, context: SourceContext) -> x
             beta = beta - turn
             context.note(
                 f"The body lies at X = {x:g} m, Y = {y:g} m, turned {turn:g}°. Phases and headings "
-                "are referred to it."
+                "are converted to the body axes."
             )
     else:
         context.note("The body is taken to lie at WAMIT's global origin, along its X axis.")

@@ -126,7 +126,7 @@ def _read(file: Location, table: Table | None, context: SourceContext) -> Facts:
         if table is not None and not _could_be_the_run(suffix, text, table):
             return {}
     except InputError as error:
-        context.note(f"{file.path.name} is passed over: {error}")
+        context.note(f"{file.path.name} is not used: {error}")
         return {}
     return _READERS[suffix](text)
 
@@ -172,8 +172,8 @@ def _warn_of_differences(run: Run, facts: Facts, file: Location, context: Source
         in_both = name in facts and name in run.facts
         if in_both and not np.isclose(run.facts[name], facts[name], 1e-3):
             context.warn(
-                f"{run.sources[name]} gives {name} as {run.facts[name]:g}, which is used, and "
-                f"{file.path.name} as {facts[name]:g}. Check which of them is of this run."
+                f"{run.sources[name]} gives {name} as {run.facts[name]:g}, which is used, but "
+                f"{file.path.name} gives it as {facts[name]:g}. Check which of them is of this run."
             )
 
 
@@ -198,5 +198,6 @@ def _learn_if_agreed(
             context.note(f"{file.path.name} has another name, and is taken to be of the same run.")
         if disputed := sorted(wanted.keys() - agreed.keys()):
             context.note(
-                f"The {' and '.join(disputed)} of {file.path.name} is not used: other files differ."
+                f"The {' and '.join(disputed)} of {file.path.name} is not used, because other files "
+                "beside it disagree."
             )

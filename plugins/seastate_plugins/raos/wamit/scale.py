@@ -82,7 +82,7 @@ def check_unit_ulen(rao: xr.Dataset, file: str, context: Reporter) -> None:
             context,
             "ULEN",
             guess=Clue(1, problem),
-            fix=f"It scales rotations. Confirm it: {fix}=1.",
+            fix=f"ULEN scales the rotations. Confirm or change it with {fix}=1.",
         )
         return
     dof = min(slopes, key=lambda name: abs(np.log(slopes[name])))
@@ -105,9 +105,9 @@ def check_unit_ulen(rao: xr.Dataset, file: str, context: Reporter) -> None:
             f"has the exact value. Say so with {fix}={ulen:g}."
         )
     finding = (
-        f"{problem}. Its {dof} at {period:.3g} s is {size:.3g} times the wave slope, where with ULEN = 1 "
-        f"it should tend to it. Find ULEN on the second line of the run's .gdf file, and give it with "
-        f"{fix}=LENGTH"
+        f"{problem}. Its {dof} at {period:.3g} s is {size:.3g} times the wave slope, but with ULEN = "
+        "1 it should be near the wave slope. Find ULEN on the second line of the run's .gdf file, "
+        f"and give it with {fix}=LENGTH"
     )
     if size > 3:
         raise InputError(f"{finding}.")

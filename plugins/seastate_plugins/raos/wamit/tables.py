@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seastate_core import InputError, Reporter
+from seastate_core import InputError, Reporter, plural
 from seastate_core.conventions import Array
 
 Row = tuple[float, float, float, complex, int]
@@ -78,7 +78,7 @@ def numeric_rows(text: str, context: Reporter) -> list[Row]:
                 "heading, mode, modulus, phase, real and imaginary. Mend it, or give the run's .4 file."
             )
     if limits:
-        context.note(f"{limits} rows for zero or infinite period are skipped.")
+        context.note(f"The reader skips {plural(limits, 'row')} for zero or infinite period.")
     if not rows:
         first = next((line.strip()[:100] for line in lines if line.strip()), "")
         content = f"only text such as {first!r}" if first else "nor anything else"
@@ -150,7 +150,7 @@ def on_grid(rows: list[Row], context: Reporter) -> Table:
                 f"mode {mode:g}. If it holds two runs, give each a file of its own."
             )
     if repeats:
-        context.note(f"{repeats} rows that repeat others are skipped.")
+        context.note(f"The reader skips {plural(repeats, 'repeated row')}.")
     headings, modes = sorted({row[1] for row in rows}), sorted({row[2] for row in rows})
     last = list(periods)[-1]
     for column, cells in list(periods.items()):
