@@ -14,8 +14,8 @@ from seastate_core import InputError, Location
 from seastate_core.conventions import Array
 from seastate_core.reading.table import numerals
 from seastate_core.reading.table.documents import is_document, own_page
+from seastate_core.reading.table.frames import frame_page
 from seastate_core.reading.table.layout import BLANKS, check_width, is_value, split, unwrap
-from seastate_core.reading.table.pages import frame_page
 from seastate_core.reading.workbook import MOST_SHEET_CELLS, is_workbook, workbook_rows
 
 _JUDGED_LINES = 400  # from which the delimiter is found

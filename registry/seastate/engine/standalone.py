@@ -9,7 +9,7 @@ import xarray as xr
 from seastate.engine.listener import Listener
 from seastate.engine.run import Run
 from seastate.inputs.locate import kinds_held
-from seastate.inputs.source import is_in_memory, kind_in_memory
+from seastate.inputs.memory import is_in_memory, kind_in_memory
 from seastate.job.keys import Keys
 from seastate.job.request import ROLES
 from seastate_core import InputError, JobError, Location

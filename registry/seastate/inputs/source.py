@@ -1,23 +1,15 @@
 """One ``SRC`` of a job: its files, their readers and their options, settled before any work."""
 
-import re
 from pathlib import Path
 from typing import Any
 
-import xarray as xr
-
 from seastate.discovery.catalogue import Catalogue
 from seastate.inputs.locate import claims_on, find, kinds_held
+from seastate.inputs.memory import as_dataset, is_in_memory, is_ours
 from seastate.inputs.reading import Reading
 from seastate.job.keys import Keys, validated
 from seastate.job.role_keys import ROLE_KEYS
 from seastate_core import InputError, Location, Source
-from seastate_core.datasets.attributes import with_attributes
-
-_OUR_NAMES = re.compile(
-    "time|issued|record|surge|sway|heave|roll|pitch|yaw|heading|speed|elevation|latitude|longitude"
-    r"|efth|freq|dir|wind|(hs|tp|tm01|tm02|tm10|dm|dpm|dspr)(_sea|_swell[23]?)?"
-)
 
 
 class ResolvedSource:
@@ -33,7 +25,7 @@ class ResolvedSource:
         if is_in_memory(source):
             self.label = str(source.attrs.get("source", f"the {role} in memory"))
             self._data = source.to_frame() if hasattr(source, "to_frame") else source
-            self._readers = [("", self._reader_in_memory(as_it_is=_is_ours(source, self.kind)))]
+            self._readers = [("", self._reader_in_memory(as_it_is=is_ours(source, self.kind)))]
         else:
             found = find(source, self.kind, role, catalogue)
             self._readers = [(address, entry.plugin) for address, entry in found.readings]
@@ -48,7 +40,7 @@ class ResolvedSource:
         data = self._data
         claims = [] if as_it_is else claims_on(self._catalogue.location("", data), self._catalogue)
         readers = (entry.plugin for entry in claims if entry.kind == self.kind)
-        memory = Source(name="memory", summary="", role="motion", read=lambda *_: _as_dataset(data))
+        memory = Source(name="memory", summary="", role="motion", read=lambda *_: as_dataset(data))
         return next(readers, memory)
 
     @property
@@ -101,47 +93,6 @@ class ResolvedSource:
         for options in (self.shared, *self.options.values()):
             every |= options.model_dump(mode="json")
         return every | {"source": self.label}
-
-
-def is_in_memory(source: object) -> bool:
-    return isinstance(source, xr.Dataset) or hasattr(source, "to_xarray")
-
-
-def kind_in_memory(data: Any, catalogue: Catalogue) -> str:
-    """What a dataset or a DataFrame holds: by our own names, or else as a reader finds."""
-    data = data.to_frame() if hasattr(data, "to_frame") else data
-    names = set(map(str, data.variables if isinstance(data, xr.Dataset) else data.keys()))
-    if "dof" in names or names & {"efth", "hs", "hs_sea", "hs_swell"}:
-        return "rao" if "dof" in names else "waves"
-    if _is_ours(data, "motion"):
-        return "motion"
-    claims = claims_on(catalogue.location("", data), catalogue)
-    return next(
-        (kind for kind in ("motion", "waves", "rao") if kind in {e.kind for e in claims}), "motion"
-    )
-
-
-def _as_dataset(data: Any) -> xr.Dataset:
-    if isinstance(data, xr.Dataset):
-        return data
-    index = [name for name in ("time", "response") if name in data]
-    return (data.set_index(index) if index else data).to_xarray()
-
-
-def _is_ours(data: Any, kind: str) -> bool:
-    """Whether it is already in seastate's names and conventions, so that no reader need look at it."""
-    if not isinstance(data, xr.Dataset):
-        return kind == "result" or (kind == "rao" and "rao" in data)
-    if kind in ("rao", "result") or {"format_version", "kind"} <= data.attrs.keys():
-        return True
-    if not all(_OUR_NAMES.fullmatch(str(name)) for name in (*data.variables, *data.dims)):
-        return False
-    usual = with_attributes(data.head(1).drop_attrs())
-    return "direction_convention" not in data.attrs and all(
-        key == "point" or str(value) == usual[name].attrs.get(key)
-        for name, one in data.variables.items()
-        for key, value in one.attrs.items()
-    )
 
 
 def _is_result(source: Any, catalogue: Catalogue) -> bool:

@@ -12,12 +12,12 @@ from seastate_core.reading.labels import meaning
 from seastate_core.reading.remarks import quantity
 from seastate_core.reading.table.columns import candidates
 from seastate_core.reading.table.documents import is_document, is_json, json_pages, kind_and_columns
+from seastate_core.reading.table.frames import frame_page
 from seastate_core.reading.table.imu_labels import imu_columns
 from seastate_core.reading.table.layout import BLANKS, MOST_TITLE_LINES, Layout, find_layout
 from seastate_core.reading.table.pages import (
     Page,
     block_pages,
-    frame_page,
     has_places,
     workbook_pages,
 )
