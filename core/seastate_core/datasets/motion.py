@@ -28,10 +28,10 @@ CHANNELS = {
 
 
 def channel_attrs(attrs: Mapping[Any, Any]) -> dict[str, Any]:
-    """What a channel keeps: the sensor's ``point``, and a ``trusted_band`` of two frequencies in Hz."""
+    """What a channel keeps: where it was measured, and a ``trusted_band`` of two frequencies in Hz."""
     band = np.ravel(attrs.get("trusted_band", ()))
     kept = {"trusted_band": band.tolist()} if band.dtype.kind in "fi" and len(band) == 2 else {}
-    return kept | {key: value for key, value in attrs.items() if key == "point"}
+    return kept | {key: value for key, value in attrs.items() if key in ("point", "moved_from")}
 
 
 def validate_motion(dataset: xr.Dataset, context: Reporter) -> xr.Dataset:

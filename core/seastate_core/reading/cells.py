@@ -69,10 +69,10 @@ def read_cells(location: Location, head: bool = False) -> list[Cells]:
     """
     if isinstance(location.data, pd.DataFrame):
         page = frame_page(location.data.iloc[:_JUDGED_LINES] if head else location.data)
+        if page.columns is None:
+            return _text_cells(page.text.split("\n"))
         labels = split(page.text.partition("\n")[0], "\t")
-        columns = (
-            np.where(pd.isna(one), "", one.astype(str)).tolist() for one in page.columns or ()
-        )
+        columns = (np.where(pd.isna(one), "", one.astype(str)).tolist() for one in page.columns)
         return [Cells("", _padded([labels, *map(list, zip(*columns, strict=True))]))]
     if is_workbook(location):
         return [Cells(name, _padded(rows)) for name, rows in workbook_rows(location, head).items()]
@@ -83,6 +83,10 @@ def read_cells(location: Location, head: bool = False) -> list[Cells]:
     lines = (location.head_text if head else location.read_text()).split("\n")
     if head and len(lines) > 1:
         lines.pop()  # it may be cut
+    return _text_cells(lines)
+
+
+def _text_cells(lines: list[str]) -> list[Cells]:
     unwrap(lines)
     if declared := re.match(r'"?sep=([,;\t|])', lines[0], re.IGNORECASE):
         lines[0] = ""

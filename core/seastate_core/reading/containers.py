@@ -15,6 +15,8 @@ from seastate_core.reading.grib import is_grib, open_grib
 from seastate_core.reading.netcdf import open_netcdf, refusing_damage
 from seastate_core.results import check_format_version
 
+_UNWRITTEN = np.float32(9.969209968386869e36)  # netCDF's default fill value
+
 
 @contextmanager
 def open_arrays(location: Location, header_only: bool = False) -> Iterator[Arrays]:
@@ -78,8 +80,36 @@ def _stored(file: Any, name: str, cut: Cut) -> Any:
         )
 
 
+def _valid(values: Array, variable: xr.Variable) -> Array:
+    """Masked as netCDF4 masks a file's values, and xarray does not: by the valid range, and unwritten."""
+    attrs, packing = variable.attrs, variable.encoding
+    limits = attrs.get(
+        "valid_range", (attrs.get("valid_min", -np.inf), attrs.get("valid_max", np.inf))
+    )
+    missing = values == _UNWRITTEN if values.dtype.kind == "f" else np.zeros(values.shape, bool)
+    if (limits := np.array(limits, object).ravel()).shape == (2,) and all(
+        isinstance(limit, int | float | np.number) for limit in limits
+    ):
+        scale = packing.get("scale_factor", 1)
+        low, high = sorted(limits * scale + packing.get("add_offset", 0))
+        rounding = abs(scale) / 2 if "scale_factor" in packing else 0
+        if "_Unsigned" not in packing:  # whose limits are stored as signed numbers
+            missing = missing | (values < low - rounding) | (values > high + rounding)
+    return np.ma.masked_array(values, missing) if missing.any() else values
+
+
+def without_zones(dataset: xr.Dataset) -> xr.Dataset:
+    """The dataset with any times that have a zone in UTC, as NumPy holds them."""
+    zoned = {
+        name: (one.dims, one.to_index().tz_convert(None).to_numpy(), one.attrs)
+        for name, one in dataset.variables.items()
+        if hasattr(one.dtype, "tz")
+    }
+    return dataset.assign(zoned) if zoned else dataset
+
+
 def _in_memory(location: Location) -> Arrays:
-    dataset = xr.decode_cf(location.data, decode_times=False, decode_timedelta=False)
+    dataset = xr.decode_cf(without_zones(location.data), decode_times=False, decode_timedelta=False)
     held = {str(name): one for name, one in dataset.variables.items()}
     variables = {}
     for name, one in held.items():
@@ -90,6 +120,9 @@ def _in_memory(location: Location) -> Arrays:
 
     def fetch(name: str, cut: Cut) -> Array:
         values = held[name][cut].values
-        return values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values
+        if values.dtype.kind == "m":
+            return values / np.timedelta64(1, "s")
+        spectral = len(held[name].dims) > 1 and "freq" in str(held[name].dims).lower()
+        return _valid(values, held[name]) if values.dtype.kind in "fiu" and not spectral else values
 
     return Arrays(variables, dataset.attrs, fetch, 0, location.producers)

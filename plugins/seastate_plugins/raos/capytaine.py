@@ -48,6 +48,8 @@ class CapytaineOptions(Options):
 
 
 def recognises(location: Location) -> bool:
+    if isinstance(location.data, xr.Dataset):
+        return any(name in location.data.dims for name in _MATRIX)
     if not is_netcdf(location):
         return False
     try:
@@ -59,10 +61,16 @@ def recognises(location: Location) -> bool:
 
 def _load(location: Location) -> xr.Dataset:
     """The results, with each of ``_AXES`` as a dimension, and no other parameter that varies."""
-    with open_netcdf(location) as (file, size), refusing_damage():
-        check_values(sum(math.prod(one.shape) for one in file.variables.values()), "all", size)
-        results = xr.open_dataset(xr.backends.NetCDF4DataStore(file), decode_times=False).load()
-    results.set_close(None)
+    if isinstance(location.data, xr.Dataset):
+        # Capytaine's own Dataset has the motions' names as categories.
+        results = location.data.assign_coords(
+            {name: np.array(location.data[name], str) for name in _MATRIX if name in location.data}
+        )
+    else:
+        with open_netcdf(location) as (file, size), refusing_damage():
+            check_values(sum(math.prod(one.shape) for one in file.variables.values()), "all", size)
+            results = xr.open_dataset(xr.backends.NetCDF4DataStore(file), decode_times=False).load()
+        results.set_close(None)
     if not {"omega", "wave_direction", "radiating_dof"} <= set(results.coords):
         raise InputError(
             "it lacks one of omega, wave_direction and radiating_dof. Solve both the radiation and "
@@ -229,4 +237,5 @@ def seastate_rao_providers() -> RaoProvider:
         options=CapytaineOptions,
         read=read,
         recognises=recognises,
+        in_memory=True,
     )

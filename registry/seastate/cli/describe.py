@@ -20,7 +20,7 @@ from seastate_core.waves import parameters
 _ANGLES = ("heading", "dm", "dpm")  # with any wave system's ending
 _SAID_ELSEWHERE = {
     *("kind", "source", "plugin", "notes", "warnings", "settings", "inputs", "facts", "columns"),
-    *("format_version", "seastate_version", "Conventions", "model_sea"),
+    *("format_version", "seastate_version", "Conventions", "model_sea", "applied_keys"),
 }
 
 

@@ -23,7 +23,9 @@ class StandaloneSource:
     ) -> None:
         self.sources = list(source) if isinstance(source, list | tuple) else [source]
         self.run = Run(None, {}, keys, plugins, listener)
-        self.label = "the dataset" if is_in_memory(source) else str(Location(str(source)))
+        self.label = (
+            "the dataset" if any(map(is_in_memory, self.sources)) else str(Location(str(source)))
+        )
 
     def _candidates(self, role: str | None) -> list[str]:
         keys = self.run.request.keys
@@ -37,7 +39,7 @@ class StandaloneSource:
         if role is not None:
             held = [role]
         elif is_in_memory(first := self.sources[0]):
-            held = [kind_in_memory(first, self.run.catalogue)]
+            held = [kind_in_memory(first, self.run.catalogue, keyed)]
         else:
             held = kinds_held(first, self.run.catalogue)
             if "forecast" in keyed:

@@ -1,5 +1,6 @@
 """One input of a job, from all the ``SRC`` that were given for its role."""
 
+import json
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
@@ -10,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from seastate.discovery.catalogue import Catalogue, version
+from seastate.inputs.applied import ATTRIBUTE
 from seastate.inputs.choose_rao import choose_rao
 from seastate.inputs.hashes import dataset_hash, file_hash
 from seastate.inputs.locate import name_other_reader
@@ -22,6 +24,7 @@ from seastate.job.role_keys import in_period
 from seastate_core import InputError, Job
 from seastate_core.datasets.attributes import with_attributes
 from seastate_core.motion.samples import cut, period
+from seastate_core.plugin.location import without_password
 from seastate_core.plugin.plugin_context import JobInputs, Loaded, PluginContext, naming
 from seastate_core.plugin.provenance import Provenance, summed
 from seastate_core.results import FORMAT_VERSION
@@ -54,12 +57,12 @@ class Input:
     ) -> Self:
         sources = [ResolvedSource(one, role, catalogue) for one in given]
         shared = {name: value for name, value in keys.items() if not name.isdecimal()}
-        for source, own in zip(sources, keys_of_each(role, keys, len(sources)), strict=True):
-            source.expect(own)
+        each = zip(sources, keys_of_each(role, keys, len(sources)), strict=True)
+        remaining = [source.expect(own) for source, own in each]
         owners = [" or ".join(source.plugins).replace("memory", "") for source in sources]
         known = {key for source in sources for key in source.keys}
         refuse_unknown(shared, known, f"{role}.", " or ".join(dict.fromkeys(filter(None, owners))))
-        for at, own in enumerate(keys_of_each(role, keys, len(sources))):
+        for at, own in enumerate(remaining):
             numbered = keys.get(str(at + 1), {})
             refuse_unknown(numbered, sources[at].keys, f"{role}.{at + 1}.", owners[at])
             sources[at].configure(own)
@@ -160,8 +163,12 @@ class Input:
             "from_job_motion": self.kind == "rao" and uses_motion,
         }
         dataset = with_attributes(dataset)
-        dataset.attrs = {k: v for k, v in dataset.attrs.items() if k not in properties}
+        dataset.attrs = {
+            k: v for k, v in dataset.attrs.items() if k not in (*properties, ATTRIBUTE)
+        }
         attrs: dict[str, Any] = {name: 1 for name, true in properties.items() if true}
+        if applied := {name: text for one in sources for name, text in one.applied.items()}:
+            attrs[ATTRIBUTE] = without_password(json.dumps(applied))
         if self.role == "result":  # opened for its own sake, it keeps the record of its making
             kept = ("format_version", "seastate_version", "settings", "inputs", "facts")
             attrs |= {name: dataset.attrs[name] for name in kept if name in dataset.attrs}
@@ -205,6 +212,13 @@ class Input:
             whole.settings |= read.settings
         for refusal in refusals:
             PluginContext(context.inputs, self.role, provenance=whole).warn(f"left out: {refusal}")
+        for source in sources:
+            for name in source.repeated:
+                # A second flip may have been meant to undo the first.
+                (context.warn if name == "flip" else context.note)(
+                    f"{self.role}.{name} was applied when {source.label} was first read, and is not "
+                    "applied again. Leave the key out."
+                )
         if self.kind != "rao":  # a run's folder is full of other files
             self._report_unrecognised(sources, context)
         settings = sources[0].settings

@@ -4,12 +4,15 @@ from pathlib import Path
 from typing import Any
 
 from seastate.discovery.catalogue import Catalogue
-from seastate.inputs.locate import claims_on, find, kinds_held
-from seastate.inputs.memory import as_dataset, is_in_memory, is_ours
+from seastate.inputs.applied import Applied, applied_to, as_applied, still_to_apply
+from seastate.inputs.locate import find, kinds_held
+from seastate.inputs.memory import is_in_memory, prepared, reader_in_memory
 from seastate.inputs.reading import Reading
 from seastate.job.keys import Keys, validated
 from seastate.job.role_keys import ROLE_KEYS
-from seastate_core import InputError, Location, Source
+from seastate_core import InputError, Location
+
+_ONCE = ("flip", "point")  # like the keys of a reader, they change the values each time
 
 
 class ResolvedSource:
@@ -23,9 +26,9 @@ class ResolvedSource:
         self._catalogue, self._data = catalogue, None
         self._readers: list[tuple[str, Any]]
         if is_in_memory(source):
+            self._data = prepared(source)
             self.label = str(source.attrs.get("source", f"the {role} in memory"))
-            self._data = source.to_frame() if hasattr(source, "to_frame") else source
-            self._readers = [("", self._reader_in_memory(as_it_is=is_ours(source, self.kind)))]
+            self._readers = [("", None)]  # its keys choose the reader
         else:
             found = find(source, self.kind, role, catalogue)
             self._readers = [(address, entry.plugin) for address, entry in found.readings]
@@ -34,14 +37,11 @@ class ResolvedSource:
                 self.base = ResolvedSource(found.base, role, catalogue)
         self.read_beside: set[Path] = set()
         """The further files that its readers have declared so far."""
-
-    def _reader_in_memory(self, as_it_is: bool) -> Any:
-        """The plugin that would read a file of this content, or else one that hands it over."""
-        data = self._data
-        claims = [] if as_it_is else claims_on(self._catalogue.location("", data), self._catalogue)
-        readers = (entry.plugin for entry in claims if entry.kind == self.kind)
-        memory = Source(name="memory", summary="", role="motion", read=lambda *_: as_dataset(data))
-        return next(readers, memory)
+        self.applied: Applied = {}
+        """The keys that change its values: those of this job, and those it was read with before."""
+        self.repeated: list[str] = []
+        """Those that are given again, and so are passed over."""
+        self._passed_over: set[str] = set()
 
     @property
     def plugins(self) -> dict[str, Any]:
@@ -54,12 +54,24 @@ class ResolvedSource:
     @property
     def keys(self) -> set[str]:
         shared = ROLE_KEYS[self.kind].model_fields
-        return {*self._own, *shared, *(self.base.keys if self.base else ())}
+        return {*self._own, *shared, *self._passed_over, *(self.base.keys if self.base else ())}
 
-    def expect(self, keys: Keys) -> None:
-        """Let a reader take what is in memory, if some of these keys can only be a reader's."""
-        if self._data is not None and keys.keys() - self.keys:
-            self._readers = [("", self._reader_in_memory(as_it_is=False))]
+    def expect(self, keys: Keys) -> Keys:
+        """The keys that are still to be applied. They choose the reader of what is in memory."""
+        shared = ROLE_KEYS[self.kind].model_fields.keys()
+        once = {name: keys[name] for name in keys if name in _ONCE or name not in shared}
+        places = [Location(address, data=self._data) for address, _ in self._readers]
+        looked_at = not self.base and (once or self._data is not None or len(places) == 1)
+        earlier = applied_to(places, self.kind) if looked_at else {}
+        new = still_to_apply(once, earlier, self.role, self.label)
+        self.applied = earlier | as_applied(new)
+        self.repeated = [name for name in as_applied(once) if name in earlier]
+        self._passed_over = once.keys() - new.keys()
+        if self._data is not None:
+            wanted = new.keys() - shared
+            reader, self._data = reader_in_memory(self._data, self.kind, wanted, self._catalogue)
+            self._readers = [("", reader)]
+        return {name: keys[name] for name in keys if name not in once} | new
 
     def configure(self, keys: Keys) -> None:
         prefix = f"{self.role}."
@@ -98,7 +110,7 @@ class ResolvedSource:
 def _is_result(source: Any, catalogue: Catalogue) -> bool:
     """Whether what was given as motion is the statistics of an earlier run."""
     if is_in_memory(source):
-        return "sda" in source
+        return "sda" in prepared(source)
     try:
         held = kinds_held(source, catalogue)
     except InputError:

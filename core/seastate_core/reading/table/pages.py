@@ -1,4 +1,4 @@
-"""The tables in a workbook, a JSON document or a DataFrame, each as the text that it would be."""
+"""The tables in a workbook or a JSON document, each as the text that it would be."""
 
 import csv
 import io
@@ -22,8 +22,9 @@ class Page:
 
     name: str
     text: str
-    """Its rows. Of a DataFrame, only the first."""
+    """Its rows. Only the first, if it has ``columns``."""
     delimiter: str = "\t"
+    """Empty if it is yet to be found."""
     places: list[dict[str, str]] = field(default_factory=list)
     """What is stated of each of its sites: latitude, longitude, utc_offset_seconds and the like."""
     attrs: dict[str, Any] = field(default_factory=dict)

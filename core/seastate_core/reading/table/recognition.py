@@ -25,6 +25,7 @@ from seastate_core.reading.vocabulary import TIME_NAMES
 from seastate_core.reading.workbook import is_workbook
 
 HEAD_CHARACTERS = 65536
+_HEAD_ROWS = 400
 MOTIONS = (*DOFS, "heading", "elevation")
 _SENTENCE = re.compile(r"[$!][A-Z]{2,}[A-Z0-9]*,[^\n]*\*[0-9A-Fa-f]{2}|\$[A-Z]{5},")
 _LIKE_A_FREQUENCY = re.compile(r"(?i)freq|period|omega|ω|rad/s|lambda|λ|wave ?length")
@@ -34,7 +35,8 @@ _PLAIN_KINDS = ("motion", "waves", "rao")
 def pages_of(location: Location, head: bool = False) -> list[Page] | None:
     """The tables of a container, or None for plain text. With ``head``, their first rows will do."""
     if isinstance(location.data, pd.DataFrame):
-        return [frame_page(location.data.iloc[:100] if head else location.data)]
+        page = frame_page(location.data.iloc[:_HEAD_ROWS] if head else location.data)
+        return block_pages(page.text) if not page.delimiter and has_places(page.text) else [page]
     if is_workbook(location):
         return workbook_pages(location, head)
     if is_json(location.head_text):

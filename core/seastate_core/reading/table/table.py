@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Self, TypeVar, cast
 
 import numpy as np
+import pandas as pd
 
 from seastate_core import InputError, JobError, Location, Reporter
 from seastate_core.conventions import Array
@@ -53,6 +54,11 @@ class Table:
         self.whole = self.last = True
         """Whether the rows at hand are all of the table's, and whether they are its last."""
         self.page, layout = opened_table(location, role, getattr(options, "sheet", None), context)
+        if layout is None and location.data is not None:
+            raise InputError(
+                "it has no columns of values under labels. Check the separator, the decimal mark and "
+                "the header row that pandas was given, or give the file itself."
+            )
         if layout is None:
             raise InputError(
                 "it holds no table. One needs a row of column names, and rows of values parted by "
@@ -180,7 +186,12 @@ class Table:
         self._usual = self.decide_once("decimal mark", lambda: self._usual_mark(indices))
         mark = self._given or self._usual or "."
         if self.page and (held := self.page.columns):
-            first = self.layout.start - 1
+            if len(self.layout.labels) > len(held):
+                raise InputError(
+                    "its rows had more cells than its header, so pandas has put the labels over the "
+                    "wrong columns. Give the file itself."
+                )
+            first = max(self.layout.start - 1, 0)
             lines = np.arange(first, len(held[0])) + 2
             if not len(lines):
                 raise InputError("it has labels, but no rows of values.")
@@ -243,7 +254,8 @@ class Table:
     def text(self, name: str, most: int | None = None) -> Array:
         blocks = [block[:most] for block in self._cells[self.columns[name].index]]
         return np.concatenate(
-            [b if b.dtype == object else b.astype(str) for b in blocks], dtype=object
+            [b if b.dtype == object else np.where(pd.isna(b), "", b.astype(str)) for b in blocks],
+            dtype=object,
         )
 
     def remark(self, name: str) -> str:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from seastate_core import InputError, JobError, Location, RaoProvider, Reporter, hookimpl
@@ -47,7 +48,12 @@ def _holds_rao(block: Block, named: bool) -> bool:
 
 def recognises(location: Location) -> bool:
     named = bool(_MOTION.search(location.path.name))
-    if not is_workbook(location):
+    if location.data is not None:
+        if not isinstance(location.data, pd.DataFrame):
+            return False
+        if table_holds("rao", location):
+            return True
+    elif not is_workbook(location):
         if table_holds("rao", location):
             return True
         head = location.head_text[:8192]

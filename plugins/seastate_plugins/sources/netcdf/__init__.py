@@ -103,6 +103,7 @@ def seastate_sources() -> list[Source]:
             summary="A result that seastate wrote as netCDF.",
             read=partial(_read, _result),
             recognises=partial(recognises, "result"),
+            in_memory=True,
         ),
     ]
 
@@ -114,4 +115,5 @@ def seastate_rao_providers() -> RaoProvider:
         summary="Amplitude and phase over dof, freq and beta, in netCDF.",
         read=partial(_read, rao.read),
         recognises=partial(recognises, "rao"),
+        in_memory=True,
     )

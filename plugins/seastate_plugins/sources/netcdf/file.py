@@ -24,6 +24,8 @@ class File:
                 store = xr.backends.NetCDF4DataStore(file)
                 dataset = xr.open_dataset(store, decode_timedelta=False).load().drop_encoding()
             dataset.set_close(None)
+        else:
+            dataset = xr.decode_cf(dataset, decode_timedelta=False).compute().drop_encoding()
         if "time" in dataset.variables and dataset["time"].dims == ("record",):
             dataset = dataset.swap_dims(record="time")
         return dataset.copy()

@@ -90,7 +90,7 @@ class _Channel:
         return {
             key: value
             for key, value in self.variable.attrs.items()
-            if key in ("point", "trusted_band")
+            if key in ("point", "moved_from", "trusted_band")
         }
 
     def values(self, records: Records) -> Array:

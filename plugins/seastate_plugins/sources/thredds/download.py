@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,11 +34,13 @@ class Download(Store):
             raise InputError(f"it {error}. Download it again.") from None
 
 
-def _in_memory(arrays: Arrays, dated: set[str]) -> Store:
+def _in_memory(name: str, arrays: Arrays, dated: set[str]) -> Store:
     """A Dataset, with its dates as the numbers that a file would hold."""
 
     def fetch(name: str, cut: tuple[slice, ...]) -> Array:
         values = arrays.fetch(name, cut)
+        if np.ma.is_masked(values):
+            return np.ma.filled(values.astype(float), np.nan)
         return (
             (values - np.datetime64("1970")) / np.timedelta64(1, "s") if name in dated else values
         )
@@ -49,15 +52,17 @@ def _in_memory(arrays: Arrays, dated: set[str]) -> Store:
         else Stored(**vars(v))
         for name, v in arrays.variables.items()
     )
-    return Download("the dataset", variables, arrays.attrs, fetch)
+    return Download(name, variables, arrays.attrs, fetch)
 
 
 @contextmanager
 def open_download(location: Location, header_only: bool = False) -> Iterator[Store]:
     if location.data is not None:
         dated = {name for name, one in location.data.variables.items() if one.dtype.kind == "M"}
+        # The name of the file that xarray opened may give the product and the time of issue.
+        name = Path(str(location.data.encoding.get("source", "the dataset"))).name
         with open_arrays(location) as arrays:
-            yield _in_memory(arrays, dated)
+            yield _in_memory(name, arrays, dated)
         return
     with open_netcdf(location, header_only) as (file, _):
         with refusing_damage():
