@@ -15,6 +15,7 @@ from seastate_core.reading.grib import is_grib, open_grib
 from seastate_core.reading.netcdf import open_netcdf, refusing_damage
 from seastate_core.results import check_format_version
 
+_SWELLS = "orderedSequenceData"  # along which cfgrib lays the swells, which are fields of their own
 _UNWRITTEN = np.float32(9.969209968386869e36)  # netCDF's default fill value
 
 
@@ -110,7 +111,14 @@ def without_zones(dataset: xr.Dataset) -> xr.Dataset:
 
 def _in_memory(location: Location) -> Arrays:
     dataset = xr.decode_cf(without_zones(location.data), decode_times=False, decode_timedelta=False)
-    held = {str(name): one for name, one in dataset.variables.items()}
+    held = {}
+    for name, one in dataset.variables.items():
+        if _SWELLS not in one.dims:
+            held[str(name)] = one
+        elif name != _SWELLS:
+            for at, level in enumerate(dataset[_SWELLS].values):
+                swell = held[f"{name}_{level:g}".removesuffix("_1")] = one.isel({_SWELLS: at})
+                swell.attrs = one.attrs if level == 1 else {"units": one.attrs.get("units", "")}
     variables = {}
     for name, one in held.items():
         spans = {"units": "s"} if one.dtype.kind == "m" else {}

@@ -8,6 +8,14 @@ from seastate_core.reading import WaveOptions, distance, is_grib, open_arrays, r
 _FARTHEST = 160_000.0  # m: the diagonal of a cell of 1°
 
 
+def recognises(location: Location) -> bool:
+    if isinstance(location.data, xr.Dataset):  # one step, as cfgrib opens it, has no axis of time
+        return "GRIB_edition" in location.data.attrs and not {"time", "step"} & set(
+            location.data.dims
+        )
+    return is_grib(location)
+
+
 def read(location: Location, options: WaveOptions, context: Reporter) -> xr.Dataset:
     with open_arrays(location) as arrays:
         waves = read_waves(arrays, options, context)
@@ -29,5 +37,6 @@ def seastate_sources() -> Source:
         summary="Wave parameters in GRIB 1 or 2, at the nearest wet point to the position.",
         options=WaveOptions,
         read=read,
-        recognises=is_grib,
+        recognises=recognises,
+        in_memory=True,
     )

@@ -74,7 +74,7 @@ def kind_in_memory(source: Any, catalogue: Catalogue, keyed: Collection[str]) ->
         return "rao" if "dof" in names else "waves"
     if "motion" in keyed or _is_ours(data, "motion"):
         return "motion"
-    return next((kind for kind in ("motion", "waves", "rao") if kind in claimed), "motion")
+    return next((kind for kind in ("motion", "rao", "waves") if kind in claimed), "motion")
 
 
 def reader_in_memory(
@@ -93,7 +93,7 @@ def reader_in_memory(
     if isinstance(data, xr.Dataset):
         plain = not _is_stamped(data) and (not readers or _states_only_units(data))
         frame = dataset_frame(data) if plain and keys else None
-    if frame is not None and keys:
+    if frame is not None and (keys or not claims):
         general = (entry.plugin for entry in catalogue.of(kind))
         readers += [(one, frame) for one in general if one.in_memory and one.fallback]
     able = (pair for pair in readers if set(keys) <= pair[0].options.model_fields.keys())

@@ -194,6 +194,10 @@ def test_gfs_waves_periods_are_peak_periods_and_its_swells_are_partitions(tmp_pa
         **{"hs_swell": 2.5, "tp_swell": 12, "dm_swell": 280},
         **{"hs_swell2": 1.25, "tp_swell2": 16, "dm_swell2": 200},
     }
+    opened = xr.load_dataset(path, engine="cfgrib", indexpath="")
+    xr.testing.assert_allclose(seastate.read(opened, "forecast", position=[60, 2]), waves)
+    one_step = seastate.read(opened.isel(step=1), position=[60, 2])
+    xr.testing.assert_allclose(one_step, waves.isel(time=[1]))
     assert waves["time"][1] - waves["issued"][1] == np.timedelta64(3, "h")
     assert waves.attrs["longitude"] == pytest.approx(2.1)
     with pytest.raises(InputError, match="does not cover"):

@@ -25,12 +25,15 @@ def frame_page(frame: pd.DataFrame) -> Page:
     """The frame's table. Where pandas did not find the header, it is the text that pandas read."""
     labels = _labels(frame.columns)
     named = [str(name) for name in frame.index.names if name]
+    titled = (
+        frame.index.nlevels > 1 and not named and len(re.split(r"[;\t|]", ";".join(labels))) == 1
+    )
     if frame.index.dtype.kind in "iu" and not named:
         if list(frame.columns) == list(range(len(labels))):  # as ``header=None`` leaves them
             return _text_page([], frame)
         if all(map(is_value, labels)) or _is_text(frame):
             return _text_page(labels, frame)
-    elif all(map(is_value, named + labels)) or _is_text(_flat(frame.iloc[:_HEAD_ROWS])):
+    elif titled or all(map(is_value, named + labels)) or _is_text(_flat(frame.iloc[:_HEAD_ROWS])):
         # pandas makes an index of the first cells of rows that are longer than the first line.
         return _text_page(named + labels, _flat(frame))
     return _parsed_page(_with_index(frame))

@@ -83,7 +83,8 @@ def _held(location: Location) -> set[str]:
         layouts = filter(None, (layout_of(page, location) for page in pages))
         held = [roles(layout, guess=False) for layout in layouts]
         ours = next((one for one in held[:1] if "result" in one), None)
-        return ours or set().union(*held) or (set() if is_json(head) else set(_PLAIN_KINDS))
+        no_table = is_json(head) or (location.data is not None and not held)
+        return ours or set().union(*held) or (set() if no_table else set(_PLAIN_KINDS))
     if head.lstrip().startswith(("{", "<", "%YAML")) or len(_SENTENCE.findall(head[:8192])) > 1:
         return set()
     # Text may hold a run of NULs where a logger lost power, but no other control characters.
