@@ -69,7 +69,11 @@ class Reporter(Protocol):
 
 
 class WindowContext(Reporter, Protocol):
-    """For a ``windowed`` estimator, which may be running on another machine."""
+    """For a ``windowed`` estimator, which may be running on another machine.
+
+    There ``load("motion")`` gives one block of the record, whose windows
+    ``seastate_core.motion.windows_of`` gives.
+    """
 
     def has(self, role: Role) -> bool:
         """Whether the job gives the input ``role``."""
@@ -92,16 +96,17 @@ class FigureContext(WindowContext, Protocol):
         """The input ``role`` as one dataset for each ``SRC``; RAOs as one for each file."""
 
     def variant(self, *, quiet: bool = False, **keys: Any) -> Self:
-        """This job with other job-wide keys.
+        """A context for the same job with some job-wide keys changed.
 
-        No file is read again, but an RAO from data is learned anew from the variant's period.
+        ``context.variant(heading=90).result("response")`` is the motion on another heading. No file
+        is read again, but an RAO from data is learned anew from the variant's period.
 
         Parameters
         ----------
         quiet
             Whether to keep the variant's notes, warnings and progress from the user.
         keys
-            Such as ``responses``, ``heading`` or ``end``.
+            Fields of `Job`, such as ``responses``, ``heading`` or ``end``. Each replaces the job's.
         """
 
 

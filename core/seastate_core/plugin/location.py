@@ -61,7 +61,7 @@ class _Unpacking(io.RawIOBase):
         if self._gzip.tell() > UNPACKED_ALLOWANCE + UNPACKED_RATIO * self._packed.tell():
             raise InputError(
                 f"{self._label} unpacks to more than the limit of {UNPACKED_RATIO} times its size "
-                f"and {UNPACKED_ALLOWANCE >> 20} MB more. If it is sound, unpack it first."
+                f"plus {UNPACKED_ALLOWANCE >> 20} MB. If you trust the file, unpack it first."
             )
         buffer[: len(data)] = data
         return len(data)
@@ -105,7 +105,7 @@ class Location:
 
     @property
     def path(self) -> Path:
-        """The address of a file."""
+        """The address as a path. Prefer ``read_text`` or ``open``, which also unpack gzip."""
         return Path(self.address)
 
     @property

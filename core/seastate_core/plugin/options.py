@@ -74,13 +74,15 @@ def _speed(value: Any) -> Any:
 
 def _positive(value: timedelta) -> timedelta:
     if not timedelta(0) < value < timedelta(days=36500):
-        raise ValueError("a duration is more than zero and less than a century")
+        raise ValueError("a duration must be more than zero and less than a century")
     return value
 
 
 def _pause(value: timedelta) -> timedelta:
     if value and _positive(value) < timedelta(minutes=1):
-        raise ValueError("a bare number is seconds, so write 2h")
+        raise ValueError(
+            "a pause must be 0, or 1min or more. A bare number is seconds, so write the unit, as in 2h"
+        )
     return value
 
 

@@ -59,7 +59,7 @@ class JobInputs:
         return []
 
     def result(self, name: str) -> Loaded:
-        raise TypeError(f"a windowed estimator, or a reader, cannot ask for the result of {name}")
+        raise TypeError(f"only an estimator that is not windowed can ask for the result of {name}")
 
     def variant(self, keys: Mapping[str, Any]) -> Self:
         child = copy(self)
@@ -105,7 +105,7 @@ class PluginContext:
 
     def base(self) -> xr.Dataset:
         if self.read_base is None:
-            raise TypeError("only an RAO provider with wraps=True has a base")
+            raise TypeError("only an RAO provider with wraps=True can call context.base()")
         return self._used(self.read_base(self.inputs))
 
     def result(self, name: str) -> xr.Dataset:
@@ -139,8 +139,8 @@ class PluginContext:
     def _input(self, role: Role, loaded: Loaded) -> xr.Dataset:
         if loaded.dataset.attrs.get("kind") == "result":
             raise InputError(
-                f"{loaded.dataset.attrs['source']} holds earlier results, and this needs the {role} "
-                "itself. Give the log that they came from."
+                f"{loaded.dataset.attrs['source']} holds earlier results, but this job needs the "
+                f"{role} itself. Give the log that the results came from."
             )
         return self._used(loaded, role)
 

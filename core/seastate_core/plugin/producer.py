@@ -26,20 +26,20 @@ class Producer:
     name
         What messages call it.
     source
-        Where its practice is stated or shown.
+        The document or file that states its conventions.
     labels
-        Its files are known by having a label for each of these patterns.
+        Patterns. A file is this producer's if each of them matches one of the file's labels.
     text
         A pattern that must also be found in the text above the header, or in the attributes.
     names
-        For each pattern of labels: seastate's name, and after it any unit or sense that the file
-        leaves out, as in ``"tm10"``, ``"wind kn"`` or ``"pitch bow up"``. Empty leaves a column out.
+        From a pattern of labels to seastate's name, followed by any unit or sign that the file does
+        not state, as in ``"tm10"``, ``"wind kn"`` or ``"pitch bow up"``. ``""`` leaves a column out.
     direction
         Whether the wave directions in ``names`` are where waves come from or go to.
     caution
         Why its directions are in doubt, if they are. Reading them then gives a warning.
     scales
-        For each pattern of labels: a factor, for a table's column that is in no usual unit.
+        From a pattern of labels to a factor, for a table's column whose unit is not a usual one.
     constants
         Channels of motion that its tables imply, as a heading of 0 where x points north.
     unlabelled
@@ -59,11 +59,23 @@ class Producer:
 
 
 def check_producer(producer: Producer) -> None:
-    """Raise for a producer that would claim every file, or whose patterns are none."""
+    """Raise ValueError for a producer that would claim every file, or misread its own."""
+    whose = f"the producer {producer.name}"
     if not (producer.labels or producer.text):
-        raise ValueError(f"the producer {producer.name} has neither labels nor text")
+        raise ValueError(f"{whose} would claim every file: give it `labels` or `text`")
+    if isinstance(labels := producer.labels, str) and len(labels) > 1:
+        raise ValueError(f'the labels of {whose} must be a tuple: write labels=("{labels}",)')
+    if producer.direction not in ("from", "to", None):
+        raise ValueError(
+            f'the direction of {whose} must be "from" or "to", not {producer.direction!r}'
+        )
     for pattern in (*producer.labels, producer.text, *producer.names, *producer.scales):
-        re.compile(pattern)
+        try:
+            re.compile(pattern)
+        except re.error as error:
+            raise ValueError(
+                f"{pattern!r} of {whose} is not a regular expression ({error}): use re.escape"
+            ) from None
 
 
 def first_match(patterns: Iterable[str], label: str) -> str | None:

@@ -14,6 +14,9 @@ from seastate_core.conventions import Array
 FORMAT_VERSION = 1
 """The version of the format of job files, and of everything that seastate writes."""
 
+NOTE = "note"
+"""The column that tells where to find a result that holds only spectra."""
+
 _JSON_ATTRS = ("settings", "inputs", "facts")
 _LINE_ATTRS = ("notes", "warnings", "flag_explanations")
 
@@ -90,6 +93,23 @@ def _columns(dataset: xr.Dataset) -> list[str]:
     return [name for name in dict.fromkeys(lead + names) if name in dataset.variables]
 
 
+def only_spectra(dataset: xr.Dataset) -> str:
+    """If a dataset's table would hold none of its values: what it holds, and how to get that."""
+    if "rao" in dataset or NOTE in dataset.variables:
+        return ""
+    if {*_columns(dataset)} & {*dataset.data_vars} - {"flag"}:
+        return ""
+    spectra = [
+        f"{name}({', '.join(map(str, values.dims))})"
+        for name, values in dataset.data_vars.items()
+        if {"freq", "dir"} & {*values.dims}
+    ]
+    text = (
+        "The result holds only spectra, which a table leaves out: {}. Save it with --out FILE.nc."
+    )
+    return text.format(", ".join(spectra)) if spectra else ""
+
+
 def _frame(dataset: xr.Dataset, columns: list[str]) -> pd.DataFrame:
     """The variables ``columns``, broadcast against each other and flattened."""
     variables = {name: dataset.variables[name] for name in columns}
@@ -128,7 +148,8 @@ def to_table(dataset: xr.Dataset) -> pd.DataFrame:
 
     Returns
     -------
-    One row for each combination of the columns' dimensions.
+    One row for each combination of the columns' dimensions. If a result holds only spectra, the
+    column ``note`` says so.
 
     Raises
     ------
@@ -143,6 +164,8 @@ def to_table(dataset: xr.Dataset) -> pd.DataFrame:
         )
     dataset = real_valued(dataset)
     table = _frame(dataset, _columns(dataset))
+    if hint := only_spectra(dataset):
+        table[NOTE] = hint if len(table.columns) else [hint]
     if "amplitude" in table:
         for name in ("depth", "draught", "learned_from", "learned_until", "sensor_x", "sensor_y"):
             if name in dataset.attrs and name not in table:

@@ -1,6 +1,5 @@
 """Conformance checks for plugins. Every built-in passes them too."""
 
-import re
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
@@ -8,15 +7,17 @@ from typing import Any
 import xarray as xr
 from pydantic import ValidationError
 
-from seastate_core import Estimator, Job, Output
-from seastate_core.plugin.descriptors import NAME, Plugin, Reader
+from seastate_core import Estimator, Job, Output, Producer
+from seastate_core.plugin.descriptor_checks import check_descriptor, check_tuples
+from seastate_core.plugin.descriptors import Plugin, Reader
 from seastate_core.testing.estimators import check_estimator, check_output
+from seastate_core.testing.producers import check_producer_on
 from seastate_core.testing.readers import check_reader
-from seastate_core.testing.simulated_inputs import SimulatedInputs, require
+from seastate_core.testing.simulated_inputs import SimulatedInputs, require, validated
 
 
 def check_plugin(
-    plugin: Reader | Estimator | Output,
+    plugin: Reader | Estimator | Output | Producer,
     sample: str | PathLike[str] | None = None,
     *,
     options: Mapping[str, Any] | None = None,
@@ -25,35 +26,47 @@ def check_plugin(
 ) -> xr.Dataset:
     """Try a descriptor as seastate would use it, and raise AssertionError for any fault.
 
-    - Every plugin: its name, its summary, and options that are described and refuse unknown keys.
-    - A reader: it recognises ``sample`` and not other things; what it gives is valid and in our
-      units; an RAO meets the long-wave limits; the sample gzipped, or text with a byte-order mark
-      and other line ends, gives the same; a missing, empty, cut or garbled file gives a result or a
-      ``SeastateError``.
-    - An estimator, on three simulated hours of a small raft on heading 30° in a sea of Hs 2 m and
-      Tp 9 s from 75°: it leaves its inputs alone, repeats itself, states its units and makes a
-      table; any ``hs``, ``dm`` or ``beta`` is that sea's; if it is windowed, blocks give the same.
-    - An output: it writes the file that it is given, and no other.
+    - Every plugin but a producer has a valid name, a one-line summary, and options that are
+      described and that refuse unknown keys.
+    - A reader recognises ``sample`` and not other files. Its dataset is valid and in seastate's
+      units, and an RAO meets the long-wave limits. A text sample gives the same when gzipped, or
+      with a byte-order mark and other line ends. A missing, empty or foreign file raises a
+      ``SeastateError``, and a cut or garbled one raises nothing else.
+    - A producer uses only column names that seastate has, and changes how ``sample`` is read.
+    - An estimator runs on three simulated hours of a small raft on heading 30°, in a sea of Hs 2 m
+      and Tp 9 s from 75°. It leaves its inputs unchanged, gives the same result twice, states its
+      units and draws its figures. Any ``hs``, ``tp``, ``dm`` or ``beta`` is that sea's. If it is
+      windowed, its times are the windows' centres, a window gives the same row when it is alone,
+      and a window with no samples keeps its row.
+    - An output writes the file that it is given, and no other.
 
     Parameters
     ----------
     plugin
-        The descriptor that a hook returns.
+        One descriptor that a hook returns.
     sample
-        A good file, for a reader that takes one.
-    options, job
-        The plugin's own keys, and job-wide ones.
+        A good file, for a producer, or for a reader that takes one.
+    options
+        The plugin's own keys, without their prefix. For a producer, those of the sample's reader.
+    job
+        Job-wide keys, such as ``points``.
     uses
-        The descriptors of the estimators whose results it asks for.
+        The descriptors of any estimators whose results it asks for and that are not installed.
 
     Returns
     -------
     What was read, estimated or written. No general check can know a file's signs and directions, so
     compare this with values that you know from elsewhere.
     """
+    require(
+        isinstance(plugin, Plugin | Producer),
+        f"check_plugin takes one descriptor, not a {type(plugin).__name__}: call it for each",
+    )
+    inputs = SimulatedInputs(validated(Job, job or {}, "job"), uses)
+    if isinstance(plugin, Producer):
+        return check_producer_on(plugin, sample, options or {}, inputs)
     _check_descriptor(plugin)
-    chosen = plugin.options.model_validate(dict(options or {}))
-    inputs = SimulatedInputs(Job.model_validate(dict(job or {})), uses)
+    chosen = validated(plugin.options, options or {}, "options")
     if isinstance(plugin, Reader):
         return check_reader(plugin, sample, chosen, inputs)
     if isinstance(plugin, Estimator):
@@ -62,7 +75,11 @@ def check_plugin(
 
 
 def _check_descriptor(plugin: Plugin) -> None:
-    require(re.fullmatch(NAME, plugin.name), f"the name {plugin.name!r} must match {NAME}")
+    try:
+        check_descriptor(plugin)
+        check_tuples(plugin, "optional", "uses", "default_for")
+    except ValueError as error:
+        raise AssertionError(str(error)) from None
     require(plugin.summary and "\n" not in plugin.summary, "the summary must be one line")
     for name, field in plugin.options.model_fields.items():
         require(field.description, f"the option {name} needs Field(description=...), for its help")

@@ -35,23 +35,33 @@ def check_reader(
     takes_files = plugin.needs_location and not getattr(plugin, "wraps", False)
     if getattr(plugin, "optional_location", False):
         takes_files = sample is not None
-    require(sample is not None or not takes_files, "give a sample file for it to read")
+    require(
+        sample is not None or not takes_files,
+        "give a file for it to read, as check_plugin(plugin, FILE)",
+    )
     try:
         good = read(sample or "")
         if kind == "rao":
             check_long_waves(good, check := PluginContext(inputs, kind))
             require(not check.provenance.warnings, check.provenance.attrs()["warnings"])
     except SeastateError as error:
-        raise AssertionError(f"what it gives is refused: {error}") from error
+        raise AssertionError(
+            f"it refuses good input, or seastate refuses its dataset: {error}"
+        ) from error
     if sample is None or not takes_files:
         return good
     if plugin.recognises:
-        require(plugin.recognises(Location(str(sample))), "it does not recognise its sample")
+        require(
+            plugin.recognises(Location(str(sample))),
+            "its `recognises` must return True for the sample",
+        )
     if blocks := getattr(plugin, "blocks", None):
         raw_parts = blocks(Location(str(sample)), options, context)
         parts = [validate(part, kind, context) for part in raw_parts]
         joined = xr.concat(parts, "time", data_vars="all", join="outer")
-        require(_same(joined, good), "its blocks together must be what read gives")
+        require(
+            _same(joined, good), "its `blocks`, when joined, must equal what its `read` returns"
+        )
 
     data = Path(sample).read_bytes()
     with tempfile.TemporaryDirectory() as folder:
@@ -65,7 +75,7 @@ def check_reader(
             except Exception as error:
                 fault = f"it fails on the sample {how}: use location.read_text()"
                 raise AssertionError(fault) from error
-            require(same, f"the sample {how} gives another result")
+            require(same, f"the sample {how} gives another result: use location.read_text()")
 
         for how, damaged in _damaged(data).items():
             path.unlink(missing_ok=True)
@@ -73,8 +83,11 @@ def check_reader(
                 path.write_bytes(damaged)
             try:
                 claimed = damaged and plugin.recognises and plugin.recognises(Location(str(path)))
-                foreign = how in ("prose", "noise")
-                require(not (claimed and foreign), f"it recognises a file of {how}")
+                foreign = how in ("ordinary prose", "random bytes")
+                require(
+                    not (claimed and foreign),
+                    f"it recognises a file that is {how}: make `recognises` stricter",
+                )
                 read(path)
             except SeastateError:
                 continue
@@ -83,7 +96,7 @@ def check_reader(
             except Exception as error:
                 fault = f"a file that is {how} must raise InputError, not {error!r}"
                 raise AssertionError(fault) from error
-            require(how in ("cut", "garbled"), f"a file that is {how} must raise InputError")
+            require(how in ("cut short", "garbled"), f"a file that is {how} must raise InputError")
     return good
 
 
@@ -107,8 +120,8 @@ def _damaged(data: bytes) -> dict[str, bytes | None]:
     return {
         "missing": None,
         "empty": b"",
-        "prose": _PROSE,
-        "noise": random.bytes(2000),
-        "cut": data[: len(data) * 3 // 5],
+        "ordinary prose": _PROSE,
+        "random bytes": random.bytes(2000),
+        "cut short": data[: len(data) * 3 // 5],
         "garbled": garbled.tobytes(),
     }

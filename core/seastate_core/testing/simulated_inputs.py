@@ -1,12 +1,14 @@
 """Simulated inputs whose truth is known, for trying one plugin alone."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from copy import copy
 from functools import cache
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
 import xarray as xr
+from pydantic import BaseModel, ValidationError
 
 from seastate_core import Estimator, Job
 from seastate_core.conventions import DOFS
@@ -15,6 +17,7 @@ from seastate_core.plugin.plugin_context import JobInputs, Loaded, PluginContext
 from seastate_core.plugin.provenance import Provenance
 from seastate_core.rao import long_wave_limit, rao_dataset
 from seastate_core.seakeeping import simulate_motion
+from seastate_core.testing.installed import installed
 from seastate_core.waves import cos2s, jonswap
 
 HEADING, HOURS = 30.0, 3
@@ -24,6 +27,16 @@ TRUTH = {"hs": 2.0, "tp": 9.0, "dm": 75.0, "beta": 135.0}
 def require(condition: object, fault: str) -> None:
     if not condition:
         raise AssertionError(fault)
+
+
+def validated(model: type[BaseModel], keys: Mapping[str, Any], argument: str) -> Any:
+    """The keys that ``check_plugin`` was given in ``argument``, as an instance of their model."""
+    try:
+        return model.model_validate(dict(keys))
+    except ValidationError as error:
+        faults = (f"{'.'.join(map(str, one['loc']))}: {one['msg']}" for one in error.errors())
+        fault = f"{'; '.join(faults)}. Give valid keys with check_plugin(..., {argument}={{...}})"
+        raise AssertionError(fault) from None
 
 
 class SimulatedInputs(JobInputs):
@@ -56,19 +69,27 @@ class SimulatedInputs(JobInputs):
         require(self.has(role), f"it loads {role}: list that in needs, or ask context.has first")
 
     def result(self, name: str) -> Loaded:
-        able = [one for one in self._estimators if name in (one.name, one.provides)]
-        require(able, f"it asks for the result of {name}: give that in uses=")
+        known = chain(self._estimators, installed("seastate_estimators"))
+        other = next((one for one in known if name in (one.name, one.provides)), None)
+        if other is None:
+            raise AssertionError(
+                f"it asks for the result of {name}, which is not installed: give that estimator's "
+                "descriptor with check_plugin(..., uses=[...])"
+            )
         context = PluginContext(self, "estimator")
-        result = able[0].estimate(able[0].options(), context)
+        result = other.estimate(other.options(), context)
         return Loaded(result.assign_attrs(context.provenance.attrs()), context.provenance)
 
 
 def checked(work: Any, *arguments: Any, context: PluginContext) -> xr.Dataset:
     """What a plugin's function gives, once it is known to have used its context rightly."""
     dataset = work(*arguments, context)
-    require(isinstance(dataset, xr.Dataset), "it must return an xarray.Dataset")
+    require(
+        isinstance(dataset, xr.Dataset),
+        f"it must return an xarray.Dataset, not a {type(dataset).__name__}",
+    )
     for path in context.files:
-        require(path.is_file(), f"it records {path}, which is not a file")
+        require(path.is_file(), f"it gives context.record the path {path}, which is not a file")
     return dataset
 
 

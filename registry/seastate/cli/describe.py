@@ -124,13 +124,17 @@ def _choices(annotation: Any) -> list[Any]:
 def describe_plugin(entry: Entry) -> dict[str, Any]:
     """A plugin with its own keys, and those that every plugin of its kind takes."""
     plugin, prefix = entry.plugin, f"{entry.kind}."
-    options = describe_options(plugin.options, prefix)
+    if entry.kind == "producer":
+        marks = " and ".join(filter(None, (*plugin.labels, plugin.text)))
+        summary, options = f"The names and conventions of files that have {marks}.", []
+    else:
+        summary, options = plugin.summary, describe_options(plugin.options, prefix)
     shared = describe_options(ROLE_KEYS[entry.kind], prefix) if entry.kind in ROLE_KEYS else []
     own = {option["key"] for option in options}
     return {
         "name": plugin.name,
         "kind": entry.kind,
-        "summary": plugin.summary,
+        "summary": summary,
         "origin": entry.origin,
         **{
             key: list(getattr(plugin, key)) for key in ("needs", "suffixes") if hasattr(plugin, key)

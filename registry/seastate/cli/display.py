@@ -14,10 +14,10 @@ import xarray as xr
 from seastate.cli.describe import describe, describe_plugin, option_help
 from seastate.cli.terminal import safe
 from seastate.discovery.catalogue import KINDS, Catalogue
-from seastate_core import JobError
+from seastate_core import JobError, plural
 from seastate_core.plugin.errors import did_you_mean
 from seastate_core.results import further_tables, iso_times, real_valued, to_document, to_table
-from seastate_core.results.tables import fact_line
+from seastate_core.results.tables import NOTE, fact_line, only_spectra
 
 MOST_ROWS = 60
 MOST_NOTES = 20
@@ -35,7 +35,7 @@ def _cell(value: Any) -> str:
         size = abs(value)
         decimals = 2 if size < 5e-5 else 4 if size < 0.01 else 3 if size < 1 else 2
         decimals = decimals if size < 100 else 1
-        return f"{value:.{decimals}f}"
+        return f"{value:z.{decimals}f}"
     return safe(value)
 
 
@@ -65,7 +65,9 @@ def notes(datasets: Iterable[xr.Dataset]) -> None:
     lines = (line for dataset in datasets for line in dataset.attrs["notes"].splitlines())
     every = list(dict.fromkeys(lines))
     if len(every) > MOST_NOTES:
-        left_out = f"({len(every) - MOST_NOTES} more are in --json and in a netCDF result)"
+        left_out = (
+            f"Left out here: {plural(len(every) - MOST_NOTES, 'note')}. Add --json to see all."
+        )
         every[MOST_NOTES // 2 : -MOST_NOTES // 2] = [left_out]
     for note in every:
         print(f"note: {safe(note)}", file=sys.stderr)
@@ -83,7 +85,11 @@ def results(by_name: Mapping[str, xr.Dataset], as_json: bool) -> None:
         if summary := result.attrs.get("summary"):
             wrapped("", summary)
             print()
-        _result_table(result, to_table(result))
+        if hint := only_spectra(result):
+            wrapped("", hint)
+        table = to_table(result).drop(columns=[NOTE] if hint else [])
+        if not hint or any(table.get("flag", ())):
+            _result_table(result, table)
         for title, table in further_tables(result).items():
             print(f"\n{safe(title)}")
             _result_table(result, table)
@@ -121,7 +127,7 @@ def contents(source: str, by_role: Mapping[str, xr.Dataset], as_json: bool) -> N
             + f"{safe(source)}: {about.pop('role')}, read by {about.pop('plugin')}"
         )
         variables, facts, notes = (about.pop(key) for key in ("variables", "facts", "notes"))
-        del about["warnings"]
+        doubted = about.pop("warnings")
         for key, value in about.items():
             if isinstance(value, dict):
                 unit = _unit(value.get("units", ""))
@@ -135,23 +141,25 @@ def contents(source: str, by_role: Mapping[str, xr.Dataset], as_json: bool) -> N
             print("\n  What settled each fact:")
         for fact in facts:
             wrapped(f"  {fact['settled_by']:<11} ", fact_line(fact | {"role": ""}))
-        print(
-            "\n  Assumed, skipped or repaired:" if notes else "\n  Nothing was assumed or skipped."
-        )
+        if notes:
+            print("\n  Assumed, skipped or repaired:")
+        elif not doubted:
+            print("\n  Nothing was assumed or skipped.")
         for note in notes:
             wrapped("  - ", note)
 
 
 def plugins(catalogue: Catalogue, name: str | None, as_json: bool) -> None:
-    entries = [e for kind in KINDS for e in catalogue.of(kind) if name in (None, e.plugin.name)]
+    every = [*(entry for kind in KINDS for entry in catalogue.of(kind)), *catalogue.producers]
+    entries = [entry for entry in every if name in (None, entry.plugin.name)]
     if name and not entries:
-        known = (entry.plugin.name for entry in catalogue.entries)
+        known = (entry.plugin.name for entry in every)
         raise JobError(f"there is no plugin named {name}. {did_you_mean(name, known)}")
     if as_json:
         _json([describe_plugin(entry) for entry in entries])
     elif name:
         for about in map(describe_plugin, entries):
-            print(f"{name}: {KINDS[about['kind']]}, from {about['origin']}")
+            print(f"{name}: {KINDS.get(about['kind'], about['kind'])}, from {about['origin']}")
             wrapped("  ", about["summary"])
             if "needs" in about:
                 print(f"  Needs: {', '.join(about['needs']).replace('|', ' or ')}")
@@ -164,4 +172,8 @@ def plugins(catalogue: Catalogue, name: str | None, as_json: bool) -> None:
             print(f"{title[0].upper()}{title[1:]}s")
             for entry in sorted(catalogue.of(kind), key=lambda entry: entry.plugin.name):
                 wrapped(f"  {entry.plugin.name:<12} ", entry.plugin.summary)
+        if catalogue.producers:
+            print("Producers that plugins add")
+        for about in map(describe_plugin, catalogue.producers):
+            wrapped(f"  {about['name']:<12} ", about["summary"])
         print("\n`seastate plugins NAME` shows one plugin's options.")

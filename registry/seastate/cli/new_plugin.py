@@ -7,10 +7,10 @@ from seastate.cli.terminal import Terminal
 
 
 def new_plugin(
-    name: Annotated[str, argument("NAME", "Its name, and its new folder's.")],
-    kind: Annotated[str, option("KIND", "source, rao, estimator or output.", "--kind")],
+    name: Annotated[str, argument("NAME", "The name of the plugin and of its new folder.")],
+    kind: Annotated[str, option("KIND", "source, producer, rao, estimator or output.", "--kind")],
 ) -> None:
-    """Write a working plugin package, with its test, to make your own from.
+    """Write a working plugin package with tests, as a start for your own.
 
     \b
       seastate new-plugin my-mru --kind source

@@ -7,7 +7,9 @@ from seastate.cli.terminal import Terminal
 
 
 def plugins(
-    name: Annotated[str | None, argument("NAME", "One plugin.")] = None,
+    name: Annotated[
+        str | None, argument("NAME", "The plugin whose options to show. Default: list all.")
+    ] = None,
     as_json: Json = False,
     plugin: Plugins = None,
 ) -> None:

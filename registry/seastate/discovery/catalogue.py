@@ -2,7 +2,6 @@
 
 import hashlib
 import importlib.util
-import re
 import secrets
 import sys
 from collections import Counter
@@ -19,7 +18,7 @@ import pluggy
 
 from seastate_core import Estimator, JobError, Location, Output, Producer, RaoProvider, Source
 from seastate_core.plugin import hooks
-from seastate_core.plugin.descriptors import NAME
+from seastate_core.plugin.descriptor_checks import check_descriptor
 from seastate_core.plugin.errors import did_you_mean
 from seastate_core.plugin.producer import check_producer
 
@@ -78,7 +77,7 @@ class Catalogue:
     def __init__(self, extra: Iterable[object], warn: Callable[[str], None]) -> None:
         self._extra, self.warn = extra, warn
         self.recognised: dict[object, list[Entry]] = {}
-        self._producers: list[Producer] = []
+        self._producers: list[Entry] = []
 
     @cached_property
     def entries(self) -> list[Entry]:
@@ -91,24 +90,30 @@ class Catalogue:
         extra = (Path(x).resolve() if isinstance(x, str | Path) else x for x in self._extra)
         for item in dict.fromkeys(extra):
             if isinstance(item, Path) and not item.is_file():
-                raise JobError(f"the plugin file {item} does not exist. Check --plugin.")
+                raise JobError(f"the plugin file {item} does not exist. Check its path.")
             origin = str(item if isinstance(item, Path) else getattr(item, "__name__", item))
             with self._tolerating(origin):
                 module = _import_file(item) if isinstance(item, Path) else item
                 known = len(self._producers)
                 entries += (found := _described(module, origin, manager, self._producers))
                 if not found and len(self._producers) == known:
-                    self.warn(f"{origin} describes no plugin. Mark its hook with @hookimpl.")
+                    self.warn(
+                        f"{origin} describes no plugin. It needs a function such as "
+                        "seastate_estimators, marked with @hookimpl, that returns a descriptor."
+                    )
         for (kind, name), count in Counter((one.kind, one.plugin.name) for one in entries).items():
             if count > 1 and (clash := _clash(entries, kind, name)):
                 self.warn(clash)
         return entries
 
+    @property
+    def producers(self) -> list[Entry]:
+        """Those that plugins add to seastate's own."""
+        return self._producers if self.entries else []
+
     def location(self, address: str, data: object = None) -> Location:
         """As a reader gets it: with the plugins' producers, which so reach any worker too."""
-        return Location(
-            address, producers=tuple(self._producers if self.entries else ()), data=data
-        )
+        return Location(address, producers=tuple(one.plugin for one in self.producers), data=data)
 
     @contextmanager
     def _tolerating(self, what: str) -> Iterator[None]:
@@ -117,7 +122,7 @@ class Catalogue:
         except (Exception, SystemExit) as error:
             self.warn(
                 f"the plugin {what} is left out, because it failed to load "
-                f"({type(error).__name__}: {error}). Mend it or remove it."
+                f"({type(error).__name__}: {error}). Correct it or remove it."
             )
 
     def of(self, kind: str) -> list[Entry]:
@@ -146,13 +151,16 @@ class Catalogue:
 
 
 def _described(
-    module: object, origin: str, manager: _Manager, producers: list[Producer]
+    module: object, origin: str, manager: _Manager, producers: list[Entry]
 ) -> list[Entry]:
     """A module's plugins. Its producers are added to ``producers``."""
     # One plugin is registered at a time, so that a fault is known to be its own.
     manager.register(module)
     try:
-        manager.check_pending()
+        for caller in manager.get_hookcallers(module) or ():
+            if not caller.has_spec() and not all(i.optionalhook for i in caller.get_hookimpls()):
+                hint = did_you_mean(caller.name, [*_HOOKS, "seastate_producers"])
+                raise ValueError(f"seastate has no hook named {caller.name}. {hint}")
         answers = {hook: getattr(manager.hook, hook)() for hook in _HOOKS}
         described = manager.hook.seastate_producers()
     finally:
@@ -162,13 +170,9 @@ def _described(
         for answer in answers[hook]:
             for plugin in answer if isinstance(answer, Iterable) else [answer]:
                 if not isinstance(plugin, descriptor):
-                    raise TypeError(f"{hook} must return {descriptor.__name__} descriptors")
+                    raise TypeError(_wrong_type(hook, descriptor, plugin))
+                check_descriptor(plugin)
                 found.append(Entry(kind or getattr(plugin, "role", ""), plugin, origin))
-    for entry in found:
-        if entry.kind not in KINDS:
-            raise ValueError(f"the role {entry.kind!r} is not motion, waves or result")
-        if not re.fullmatch(NAME, entry.plugin.name):
-            raise ValueError(f"the name {entry.plugin.name!r} does not match {NAME}")
     added = [
         one
         for answer in described
@@ -176,10 +180,14 @@ def _described(
     ]
     for producer in added:
         if not isinstance(producer, Producer):
-            raise TypeError("seastate_producers must return Producer descriptors")
+            raise TypeError(_wrong_type("seastate_producers", Producer, producer))
         check_producer(producer)
-    producers += added
+    producers += [Entry("producer", producer, origin) for producer in added]
     return found
+
+
+def _wrong_type(hook: str, descriptor: type, given: object) -> str:
+    return f"{hook} must return {descriptor.__name__} objects, not {type(given).__name__}"
 
 
 def _clash(entries: list[Entry], kind: str, name: str) -> str | None:
@@ -218,7 +226,7 @@ def _import_file(path: Path) -> ModuleType:
     name = f"seastate_plugin_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
     spec = importlib.util.spec_from_file_location(name, path)
     if spec is None or spec.loader is None:
-        raise ImportError("it is not a Python file")
+        raise ImportError("it is not a Python file, whose name ends in .py")
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module

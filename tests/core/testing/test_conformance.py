@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import xarray as xr
 
 from seastate.discovery.catalogue import Catalogue
-from seastate_core import Estimator, Options, Output, RaoProvider, Source
+from seastate_core import Estimator, Options, Output, Producer, RaoProvider, Source
+from seastate_core.motion import windows_of
+from seastate_core.reading.producers import PRODUCERS
 from seastate_core.testing import check_plugin
 from tests import made
 from tests.core.reading import containers, producer_files
@@ -157,6 +160,18 @@ def whole_record(options, context):
     return result.assign(sda=result["sda"] / result["sda"].mean("time"))
 
 
+def largest_roll(where):
+    def estimate(options, context):
+        motion = context.load("motion")
+        windows = windows_of(motion, context.job)
+        spans = map(slice, windows.start, windows.end)
+        largest = [motion["roll"].sel(time=span).values.max() for span in spans]
+        time = windows.start + (windows.end - windows.start) * where
+        return xr.Dataset({"largest": ("time", largest, {"units": "degree"})}, {"time": time})
+
+    return estimator(estimate, windowed=True)
+
+
 class Undescribed(Options):
     gain: float = 1
 
@@ -173,6 +188,12 @@ def provider(rao):
         (estimator(lambda *_: made.sea(x=np.random.default_rng().random())), "two runs differ"),
         (estimator(lambda *_: made.sea(x=1)), "x needs a units"),
         (estimator(whole_record, windowed=True), "depends on other windows"),
+        (largest_roll(0), "at the window's centre"),
+        (largest_roll(0.5), "fails on a window with no samples"),
+        (estimator(lambda _, context: context.result("other")), "other, which is not installed"),
+        (estimator(going_to, uses="response"), "uses must be a tuple"),
+        ([estimator(going_to)], "takes one descriptor"),
+        (BUILT_IN["rao barge"], r"length: Field required.* options=\{"),
         (estimator(going_to, options=Undescribed), "gain needs Field"),
         (provider(made.smooth_hull().conj()), "opposite"),
         (provider(made.smooth_hull() * 1e-4), "cannot be a motion RAO"),
@@ -204,3 +225,53 @@ def test_a_fragile_reader_fails(tmp_path, read, fault):
     )
     with pytest.raises(AssertionError, match=fault):
         check_plugin(source, sample)
+
+
+def test_an_installed_estimators_result_needs_no_descriptor():
+    def estimate(options, context):
+        return context.variant(responses=["heave"]).result("response")[["sda"]]
+
+    heave = check_plugin(estimator(estimate))["sda"].values
+    assert heave == pytest.approx(2, rel=0.1)  # a raft follows the sea
+
+
+ACME = Producer(
+    name="Acme",
+    source="Its manual",
+    labels=("AC_1",),
+    names={"AC_1": "hs cm", "AC_2": "dm"},
+    direction="to",
+)
+
+
+@pytest.fixture
+def acme_file(tmp_path):
+    (path := tmp_path / "a.csv").write_text("time,AC_1,AC_2\n2025-03-01T12:00Z,250,90\n")
+    return path
+
+
+def test_a_producer_is_tried_on_waves_and_on_motion(acme_file):
+    waves = check_plugin(ACME, acme_file)
+    assert (waves["hs"].item(), waves["dm"].item()) == (2.5, 270)
+    acme_file.write_text("time,AC_1\n2025-03-01T12:00:00Z,25\n2025-03-01T12:00:01Z,-10\n")
+    motion = check_plugin(replace(ACME, names={"AC_1": "heave cm down"}), acme_file)
+    assert motion["heave"].values.tolist() == [-0.25, 0.1]
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"labels": ("AC_3",)}, "matches the sample"),
+        ({"names": {"AC_1": "hss"}}, "Did you mean hs"),
+        ({"direction": "towards"}, "must be"),
+    ],
+)
+def test_a_faulty_producer_fails(acme_file, change, fault):
+    with pytest.raises(AssertionError, match=fault):
+        check_plugin(replace(ACME, **change), acme_file)
+
+
+def test_the_built_in_producers_lack_only_a_sample():
+    for producer in PRODUCERS:
+        with pytest.raises(AssertionError, match="give a file of this producer"):
+            check_plugin(producer)

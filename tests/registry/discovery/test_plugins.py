@@ -22,6 +22,13 @@ def estimate(options, context):
 def seastate_estimators():
     return Estimator(name="{name}", summary="", needs=("waves",), options=Scale, estimate=estimate)
 """
+PRODUCER = """
+from seastate_core import Producer, hookimpl
+
+@hookimpl
+def seastate_producers():
+    return Producer(name="Acme", source="Its manual", labels=("AC_HS",), direction="to")
+"""
 RUN = ["run", "--waves", "sea.csv", "--estimator", "highest", "--json"]
 
 
@@ -51,9 +58,16 @@ def test_a_plugin_is_found_by_its_entry_point_and_a_broken_one_only_warns(cli, w
         ("def (", "SyntaxError"),
         ("raise SystemExit(7)", "SystemExit"),
         ("x = 1", "describes no plugin"),
-        (HIGHEST.replace("seastate_estimators", "seastate_estimator"), "unknown hook"),
+        (
+            HIGHEST.replace("seastate_estimators", "seastate_estimator"),
+            "Did you mean seastate_estimators?",
+        ),
         (HIGHEST.replace("seastate_estimators", "seastate_outputs"), "must return Output"),
-        (HIGHEST.format(name="Bad Name"), "does not match"),
+        (HIGHEST.format(name="Bad Name"), "lower-case letters"),
+        (HIGHEST.format(name="ab").replace('("waves",)', '"waves"'), 'write needs=("waves",)'),
+        (PRODUCER.replace('"to"', '"towards"'), 'must be "from" or "to", not \'towards\''),
+        (PRODUCER.replace('("AC_HS",)', '"AC_HS"'), 'write labels=("AC_HS",)'),
+        (PRODUCER.replace("AC_HS", "AC_HS(m"), "is not a regular expression"),
     ],
 )
 def test_a_faulty_plugin_warns_and_the_rest_work(cli, work, text, words):
@@ -61,6 +75,26 @@ def test_a_faulty_plugin_warns_and_the_rest_work(cli, work, text, words):
     done = cli("run", "--motion", "mru.csv", "--plugin", "mine.py")
     assert done.returncode == 0
     assert words in done.stderr
+
+
+def test_a_plugins_producer_is_listed(cli, work):
+    (work / "mine.py").write_text(PRODUCER)
+    assert "files that have AC_HS" in cli("plugins", "--plugin", "mine.py").stdout
+    assert "Acme: producer, from" in cli("plugins", "Acme", "--plugin", "mine.py").stdout
+
+
+@pytest.mark.parametrize("each", ["", ".isel(time=0, drop=True)"])
+def test_a_result_of_spectra_alone_says_what_it_holds_and_how_to_get_it(cli, work, each):
+    spectra = f'[["hs"]].expand_dims(freq=[0.1, 0.2]).rename(hs="psd"){each}'
+    (work / "mine.py").write_text(HIGHEST.format(name="highest").replace('[["hs"]].max()', spectra))
+    run = [*RUN[:-1], "--plugin", "mine.py"]
+    printed = cli(*run, "--out", "a.csv", "--report", "a.html").stdout
+    assert "UTC" not in printed
+    for text in (printed, (work / "a.csv").read_text(), (work / "a.html").read_text()):
+        assert "psd(freq" in text
+        assert "--out FILE.nc" in " ".join(text.split())
+    cli(*run, "--out", "a.nc")
+    assert xr.load_dataset("a.nc")["psd"].sizes["freq"] == 2
 
 
 def test_two_plugins_of_one_name_are_both_named_and_neither_is_chosen(cli, work):

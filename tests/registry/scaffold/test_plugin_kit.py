@@ -12,7 +12,7 @@ import pytest
 from tests import made
 
 EXAMPLE = Path(__file__).parents[3] / "examples/plugin"
-KINDS = ("source", "rao", "estimator", "output")
+KINDS = ("source", "producer", "rao", "estimator", "output")
 
 
 def test_new_plugins_and_the_example_install_pass_their_tests_and_run(cli, work):
@@ -33,7 +33,7 @@ def test_new_plugins_and_the_example_install_pass_their_tests_and_run(cli, work)
 
     packages = [f"./my-{kind}" for kind in KINDS]
     run("pip", "install", "--no-index", "--no-build-isolation", "--no-deps", EXAMPLE, *packages)
-    assert "8 passed" in run("pytest", "-p", "no:cacheprovider", *packages)
+    assert "10 passed" in run("pytest", "-p", "no:cacheprovider", *packages)
 
     made.swell(10, 2, 0).to_netcdf("swell.nc")
     keys = ["heading=0", "points.crane=[0,0,20]", "estimator.mass=100"]
