@@ -135,8 +135,9 @@ def contents(source: str, by_role: Mapping[str, xr.Dataset], as_json: bool) -> N
             wrapped(f"  {key:<15} ", str(value))
         keys = ["count", "mean", "std", "min", "max"]
         rows = [[name, _unit(its["units"]), *map(its.get, keys)] for name, its in variables.items()]
-        print()
-        _table([["", "unit", *keys]], rows, indent="  ")
+        if rows:
+            print()
+            _table([["", "unit", *keys]], rows, indent="  ")
         if facts:
             print("\n  What settled each fact:")
         for fact in facts:
