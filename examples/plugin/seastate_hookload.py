@@ -40,5 +40,6 @@ def seastate_estimators() -> Estimator:
         uses=("response",),
         options=Lift,
         estimate=estimate,
+        question="How large will the load on the hook be?",
         figures=figures,
     )

@@ -1,6 +1,7 @@
 """Faults in a descriptor with which its plugin could never run."""
 
 import re
+from collections.abc import Mapping
 
 from seastate_core.plugin.descriptors import NAME, Plugin
 
@@ -14,6 +15,9 @@ def check_descriptor(plugin: Plugin) -> None:
     if (role := getattr(plugin, "role", "motion")) not in ("motion", "waves", "result"):
         raise ValueError(f"the role of {plugin.name} must be motion, waves or result, not {role!r}")
     check_tuples(plugin, "needs", "suffixes")
+    flags = getattr(plugin, "flags", {})
+    if not isinstance(flags, Mapping) or any(len(word.split()) != 1 for word in flags):
+        raise ValueError('flags must map single words to text, as in {"too_steep": "The waves..."}')
 
 
 def check_tuples(descriptor: object, *fields: str) -> None:

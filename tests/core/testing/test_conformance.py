@@ -192,6 +192,7 @@ def provider(rao):
         (largest_roll(0.5), "fails on a window with no samples"),
         (estimator(lambda _, context: context.result("other")), "other, which is not installed"),
         (estimator(going_to, uses="response"), "uses must be a tuple"),
+        (estimator(going_to, flags={"too steep": "Check Tp."}), "single words"),
         ([estimator(going_to)], "takes one descriptor"),
         (BUILT_IN["rao barge"], r"length: Field required.* options=\{"),
         (estimator(going_to, options=Undescribed), "gain needs Field"),

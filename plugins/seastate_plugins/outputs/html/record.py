@@ -43,6 +43,8 @@ def period(results: Sequence[xr.Dataset]) -> str:
 def answer(name: str, result: xr.Dataset) -> Answer:
     """Split the summary of an estimator's result for the page, and explain its flags."""
     summary = str(result.attrs.get("summary", "")).strip()
+    if not summary and "note" not in result:  # the table's own note, on a result of spectra alone
+        summary = next(iter(to_table(result).get("note", ())), "")
     lead, stop, rest = summary.partition(". ")
     if len(lead) < 60 and rest:  # so short a sentence only names the subject
         second, stop, rest = rest.partition(". ")
