@@ -10,7 +10,7 @@ def installed(hook: str) -> Iterator[Any]:
     points = sorted(metadata.entry_points(group="seastate"), key=lambda point: point.name)
     for point in sorted(points, key=lambda point: not point.module.startswith("seastate_plugins.")):
         try:
-            answer = getattr(point.load(), hook, tuple)()
+            answer: Any = getattr(point.load(), hook, tuple)()
         except Exception:  # another package's fault must not fail this one's test
             continue
         yield from answer if isinstance(answer, Iterable) else [answer]

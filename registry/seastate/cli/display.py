@@ -16,7 +16,15 @@ from seastate.cli.terminal import safe
 from seastate.discovery.catalogue import KINDS, Catalogue
 from seastate_core import JobError, plural
 from seastate_core.plugin.errors import did_you_mean
-from seastate_core.results import further_tables, iso_times, real_valued, to_document, to_table
+from seastate_core.results import (
+    flag_counts,
+    flag_meaning,
+    further_tables,
+    iso_times,
+    real_valued,
+    to_document,
+    to_table,
+)
 from seastate_core.results.tables import NOTE, fact_line, only_spectra
 
 MOST_ROWS = 60
@@ -90,9 +98,17 @@ def results(by_name: Mapping[str, xr.Dataset], as_json: bool) -> None:
         table = to_table(result).drop(columns=[NOTE] if hint else [])
         if not hint or any(table.get("flag", ())):
             _result_table(result, table)
+            _flag_meanings(result, table)
         for title, table in further_tables(result).items():
             print(f"\n{safe(title)}")
             _result_table(result, table)
+
+
+def _flag_meanings(result: xr.Dataset, table: pd.DataFrame) -> None:
+    if counts := flag_counts(table.get("flag", ())):
+        print("\nFlags:")
+    for word, rows in counts.items():
+        wrapped(f"  {safe(word)} ({plural(rows, 'row')}): ", flag_meaning(result, word))
 
 
 def _result_table(result: xr.Dataset, table: pd.DataFrame) -> None:

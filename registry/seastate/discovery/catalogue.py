@@ -19,6 +19,7 @@ import pluggy
 from seastate_core import Estimator, JobError, Location, Output, Producer, RaoProvider, Source
 from seastate_core.plugin import hooks
 from seastate_core.plugin.descriptor_checks import check_descriptor
+from seastate_core.plugin.descriptors import Plugin
 from seastate_core.plugin.errors import did_you_mean
 from seastate_core.plugin.producer import check_producer
 
@@ -30,7 +31,7 @@ KINDS = {
     "estimator": "estimator",
     "output": "output",
 }
-_HOOKS: dict[str, tuple[type, str]] = {
+_HOOKS: dict[str, tuple[type[Plugin], str]] = {
     "seastate_sources": (Source, ""),
     "seastate_rao_providers": (RaoProvider, "rao"),
     "seastate_estimators": (Estimator, "estimator"),

@@ -83,6 +83,12 @@ def test_a_plugins_producer_is_listed(cli, work):
     assert "Acme: producer, from" in cli("plugins", "Acme", "--plugin", "mine.py").stdout
 
 
+def test_a_plugins_own_flag_is_explained_under_the_table(cli, work):
+    text = HIGHEST.format(name="highest").replace(" * options.factor", '.assign(flag="big")')
+    (work / "mine.py").write_text(text.replace("needs=", 'flags={"big": "Stay in."}, needs='))
+    assert cli(*RUN[:-1], "--plugin", "mine.py").stdout.endswith("big (1 row): Stay in.\n")
+
+
 @pytest.mark.parametrize("each", ["", ".isel(time=0, drop=True)"])
 def test_a_result_of_spectra_alone_says_what_it_holds_and_how_to_get_it(cli, work, each):
     spectra = f'[["hs"]].expand_dims(freq=[0.1, 0.2]).rename(hs="psd"){each}'
