@@ -187,5 +187,5 @@ def test_an_estimator_that_needs_itself_is_refused():
     loop = Estimator(
         name="loop", summary="", needs=(), estimate=lambda _, context: context.result("loop")
     )
-    with pytest.raises(JobError, match="to make itself"):
+    with pytest.raises(JobError, match="asks for it as an input"):
         seastate.run(estimator="loop", plugins=[made.plugin(seastate_estimators=loop)])
