@@ -37,6 +37,8 @@ plugins:
           paths: [core, registry]
           options:
             docstring_style: numpy
+            # A pydantic model has no signature in the source. A test checks the arguments instead.
+            docstring_options: {warn_unknown_params: false, warn_missing_types: false}
             docstring_section_style: list
             inherited_members: true
             merge_init_into_class: true
