@@ -36,8 +36,8 @@ def check_plugin(
     - An estimator runs on three simulated hours of a small raft on heading 30°, in a sea of Hs 2 m
       and Tp 9 s from 75°. It leaves its inputs unchanged, gives the same result twice, states its
       units and draws its figures. Any ``hs``, ``tp``, ``dm`` or ``beta`` is that sea's. If it is
-      windowed, its times are the windows' centres, a window gives the same row when it is alone,
-      and a window with no samples keeps its row.
+      windowed, its times are the windows' centres, and a window gives the same row when it is alone.
+      Failing on a window with no samples is a ``SeastateWarning``.
     - An output writes the file that it is given, and no other.
 
     Parameters

@@ -2,13 +2,14 @@
 
 import json
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from seastate_core import Estimator, Output
+from seastate_core import Estimator, Output, SeastateWarning
 from seastate_core.conventions import angle_between
 from seastate_core.datasets.attributes import with_attributes
 from seastate_core.motion import windows_of
@@ -112,10 +113,11 @@ def _check_block(
     inputs.datasets = {**inputs.datasets, "motion": gap.assign_attrs(windows=last)}
     try:
         empty = _estimate(plugin, options, inputs)
-    except Exception as error:
+    except Exception as error:  # only a warning, since such a plugin works on logs without gaps
         fault = f"it fails on a window with no samples, as in a gap ({error!r}): give that row NaN"
-        raise AssertionError(fault) from error
-    require(np.array_equal(empty.get("time", []), centre), _ROW_FOR_EACH)
+        warnings.warn(fault, SeastateWarning, stacklevel=4)
+    else:
+        require(np.array_equal(empty.get("time", []), centre), _ROW_FOR_EACH)
 
 
 def check_output(plugin: Output, options: Any) -> xr.Dataset:

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 from seastate.discovery.catalogue import Catalogue
-from seastate_core import Estimator, Options, Output, Producer, RaoProvider, Source
+from seastate_core import Estimator, Options, Output, Producer, RaoProvider, SeastateWarning, Source
 from seastate_core.motion import windows_of
 from seastate_core.reading.producers import PRODUCERS
 from seastate_core.testing import check_plugin
@@ -39,6 +39,8 @@ REAL_FILES = {
     "rao veres": "rao/veres/supply/input.re1",
     "rao wamit": "rao/wamit/semisub/semisub.4",
 }
+
+pytestmark = pytest.mark.filterwarnings("error:it fails on a window")
 
 
 def text(name, content):
@@ -189,7 +191,6 @@ def provider(rao):
         (estimator(lambda *_: made.sea(x=1)), "x needs a units"),
         (estimator(whole_record, windowed=True), "depends on other windows"),
         (largest_roll(0), "at the window's centre"),
-        (largest_roll(0.5), "fails on a window with no samples"),
         (estimator(lambda _, context: context.result("other")), "other, which is not installed"),
         (estimator(going_to, uses="response"), "uses must be a tuple"),
         (estimator(going_to, flags={"too steep": "Check Tp."}), "single words"),
@@ -276,3 +277,8 @@ def test_the_built_in_producers_lack_only_a_sample():
     for producer in PRODUCERS:
         with pytest.raises(AssertionError, match="give a file of this producer"):
             check_plugin(producer)
+
+
+def test_a_windowed_estimator_that_would_fail_in_a_gap_gets_a_warning():
+    with pytest.warns(SeastateWarning, match="fails on a window with no samples"):
+        check_plugin(largest_roll(0.5))
