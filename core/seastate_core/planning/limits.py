@@ -202,7 +202,9 @@ def _limit(
         raise JobError(f"{quantity} is a point. Name its motion, as in limits.{quantity}.heave.")
     if columns is not None and column not in columns:
         held = (
-            f"this job's waves have only {', '.join(columns)}" if columns else "there are no waves"
+            f"this job knows only the sea's {', '.join(columns)}"
+            if columns
+            else "there are no waves"
         )
         hint = did_you_mean(column, {*motions, *columns, "hs", "tp", "wind"})
         if (ours := LABELS["waves"].get(column.replace("_", ""), ("",))[0]) in columns:
