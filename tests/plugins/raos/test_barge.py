@@ -129,7 +129,7 @@ def test_displacement_gives_the_block_coefficient_and_kilograms_are_caught():
         ({}, {"speeds": [-1]}, "speeds ahead"),
         ({"depth": 2}, {}, "aground"),
         ({}, {"roll_model": "jensen", "draught": 1}, "1 to 6 times the draught"),
-        ({}, {"roll_model": "jensen", "waterplane": 0.62}, "aft_box=1"),
+        ({}, {"roll_model": "jensen", "waterplane": 0.62}, 'aft_box": 1'),
     ],
 )
 def test_impossible_particulars_are_refused(job, options, cause):

@@ -22,7 +22,7 @@ def test_the_nearest_stated_draught_is_chosen(tmp_path):
     assert read(tmp_path, draught=5.9).attrs["source"].endswith("design.re1")
     with pytest.warns(SeastateWarning, match="draught of 7.2 m"):
         read(tmp_path, draught=9)
-    with pytest.raises(JobError, match=r"rao\.draught=METRES"):
+    with pytest.raises(JobError, match=r'rao\.draught": METRES'):
         read(tmp_path)
 
 

@@ -34,7 +34,7 @@ def test_the_motion_of_another_point_is_not_mixed_in(tmp_path):
 
 def test_radians_under_the_label_of_degrees_are_refused_with_a_key_that_works(tmp_path):
     run(tmp_path, degrees=1.0)
-    with pytest.raises(InputError, match=r"rao\.rotations=rad/m"):
+    with pytest.raises(InputError, match=r'rao\.rotations": "rad/m'):
         read(tmp_path)
     with pytest.warns(SeastateWarning, match="by #UNIT"):
         assert_is_the_body(read(tmp_path, rotations="rad/m"))
@@ -45,7 +45,7 @@ def test_one_of_several_dampings_is_chosen(tmp_path):
     path = write(
         tmp_path / "a.rao", f"{head}\n#LINPARVALUE 1\n{rows}#LINPARVALUE 2\n{rows}#ENDFILE"
     )
-    with pytest.raises(JobError, match=r"rao\.block=N"):
+    with pytest.raises(JobError, match=r'rao\.block": N'):
         read(path)
     assert read(path, block=2).sizes["freq"] == 6
 

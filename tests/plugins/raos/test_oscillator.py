@@ -44,7 +44,7 @@ def test_a_probe_elsewhere_spoils_the_phases_alone():
     rao = learn("oscillator", motion)
     assert found(rao) == pytest.approx(OSCILLATOR, rel=0.05)
     assert rao.attrs["has_phase"] == 0
-    with pytest.raises(InputError, match="method=spectra"):
+    with pytest.raises(InputError, match='method": "spectra'):
         learn("oscillator", motion, set={"rao.method": "arx"})
 
 

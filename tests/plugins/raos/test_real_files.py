@@ -92,7 +92,7 @@ def test_a_body_that_pitches_far_more_than_the_slope_gives_a_warning(data):
         ("not_rao/aqwa_failed_run.LIS", "ELEMENTS MUST BE AT LEAST"),
         ("hams_wamit_like/DeepCwind/Buoy.4", "HAMS"),
         ("wamit/cylinder_no_rao/cyl.out", "no section RESPONSE AMPLITUDE OPERATORS"),
-        ("wamit/ship_ulen100/Simple_file_motion.4", '"rao.ulen": 100}'),
+        ("wamit/ship_ulen100/Simple_file_motion.4", "--set rao.ulen=100"),
     ],
 )
 def test_a_file_that_cannot_be_used_is_refused_with_its_cause(data, cli, source, cause):

@@ -96,7 +96,7 @@ def test_a_motion_whose_only_row_has_no_place_is_no_fault(tmp_path):
 
 
 def test_one_heading_needs_its_key(tmp_path):
-    with pytest.raises(InputError, match=r"rao\.beta=90"):
+    with pytest.raises(InputError, match=r'rao\.beta": 90'):
         rao_of(tmp_path, table(1))
     assert_is_the_body(rao_of(tmp_path, table(1), beta=45))
 
@@ -114,7 +114,7 @@ def test_a_table_with_no_header_is_read_by_its_keys(tmp_path):
 
 def test_a_speed_without_a_unit_is_taken_only_in_our_own_layout(tmp_path):
     rows = [["Speed", *long()[0]], *([knots, *row] for knots in (0, 10) for row in long()[1:])]
-    with pytest.raises(InputError, match=r"rao\.units\.speed=kn"):
+    with pytest.raises(InputError, match=r'rao\.units\.speed": "kn'):
         rao_of(tmp_path, rows)
     speeds = rao_of(tmp_path, rows, units={"speed": "kn"})["speed"]
     assert speeds.values == pytest.approx([0, 5.1444], abs=1e-4)
@@ -135,7 +135,7 @@ def test_speeds_in_titles_hold_until_the_next(tmp_path):
 def test_frequencies_in_radians_with_no_unit_are_refused_for_that_cause(tmp_path):
     rows = long(["Frequency", "Heading", *PAIRS])
     rows[1:] = [[2 * np.pi / t, *rest] for t, *rest in rows[1:]]
-    with pytest.raises(InputError, match=r"Frequency states no unit.*rao\.units\.freq=rad/s"):
+    with pytest.raises(InputError, match=r'Frequency states no unit.*rao\.units\.freq": "rad/s'):
         rao_of(tmp_path, rows)
     assert_is_whole(rao_of(tmp_path, rows, units={"freq": "rad/s"}))
 
@@ -208,5 +208,5 @@ def test_a_frequency_of_an_unknown_kind_is_named_as_the_cause(tmp_path):
 
 
 def test_a_speed_too_high_for_metres_a_second_needs_its_unit(tmp_path):
-    with pytest.raises(InputError, match=r"rao\.units\.speed=kn"):
+    with pytest.raises(InputError, match=r'rao\.units\.speed": "kn'):
         rao_of(tmp_path, heave_under("speed,Period,beta,Heave", 25))

@@ -81,7 +81,7 @@ def test_an_unknown_ulen_of_one_passes_in_shallow_water(tmp_path):
 
 def test_without_long_waves_no_value_of_ulen_is_suggested(tmp_path):
     short = wamit(motions()[:, -2:], PERIODS[-2:], ulen=60)
-    with pytest.raises(InputError, match=r"rao\.ulen=LENGTH"):
+    with pytest.raises(InputError, match=r'rao\.ulen": LENGTH'):
         read(write(tmp_path / "hull.4", short))
 
 
@@ -160,7 +160,7 @@ def test_column_one_may_be_a_frequency_or_a_wavenumber(tmp_path, iperout, told_b
 
 @pytest.mark.parametrize(("keys", "needed"), [({}, "ulen"), ({"ulen": 80}, "depth")])
 def test_wavenumbers_need_their_scales(tmp_path, keys, needed):
-    with pytest.raises(InputError, match=rf"rao\.{needed}="):
+    with pytest.raises(InputError, match=rf'rao\.{needed}": '):
         read(write(tmp_path / "hull.4", wamit(column=COLUMNS[4])), iperout=4, **keys)
 
 

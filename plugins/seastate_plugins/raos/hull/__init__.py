@@ -69,7 +69,7 @@ def _solve(location: Location, options: HullOptions, wanted: Speeds, context: Re
         values = np.stack([hull.motions(loading, one, beta, speeds) for one in each], axis=2)
     remarks.note(
         f"The RAO ends at {1 / freq[-1]:.2g} s, because the panels resolve no shorter waves. Give "
-        f"more with {remarks.key('panels', 'NUMBER')}."
+        f"more panels with {remarks.key('panels', 'NUMBER')}."
     )
     said = np.array(json.dumps(remarks.said))
     axes = {"speed": np.array(speeds), "freq": freq, "beta": beta}

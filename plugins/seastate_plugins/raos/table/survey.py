@@ -200,7 +200,8 @@ def place_runs(found: list[Entries], facts: Facts) -> None:
         )
     given = Clue(", ".join(f"{x:g}" for x in beta), f"{facts.context.role}.beta")
     settle(facts.context, "the heading", key=given)
-    factor = facts.factor("speed", ("m/s",), "speeds") if len(speeds) else 1.0
+    converted = len(speeds) and "speed" in facts.options.units
+    factor = facts.factor("speed", (), "speeds") if converted else 1.0
     for own, run in runs.values():
         ends = np.cumsum([len(each["freq"]) for each in own])[:-1]
         for each, part in zip(own, np.split(run, ends), strict=True):
