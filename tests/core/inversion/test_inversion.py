@@ -165,7 +165,7 @@ def test_under_way_with_an_rao_for_rest_there_are_no_numbers_and_speed_is_named(
     assert np.isnan(result["hs"].item())
     assert result["flag"].item() == "under_way"
     assert "speed" in warned
-    assert "--rao hull" in warned
+    assert 'rao="hull"' in warned
 
 
 @every_estimator
@@ -235,7 +235,7 @@ def test_another_hull_s_rao_is_a_poor_fit_and_no_sign_is_blamed(estimator, suppl
 def test_a_flipped_sign_is_named_and_the_advised_key_mends_it(estimator):
     motion = flipped(raft(70, 33, dofs=DOFS[:5]), "pitch")
     result, warned = run(motion, estimator)
-    assert "--set motion.flip=pitch" in warned
+    assert '"motion.flip": "pitch"' in warned
     assert flagged(result, "wrong_sign").all()
     mended, warned = run(motion, estimator, keys={"motion.flip": "pitch"})
     assert not warned
@@ -255,7 +255,7 @@ def test_a_flipped_sign_is_named_and_the_advised_key_mends_it(estimator):
 )
 def test_every_flip_that_explains_the_log_equally_is_named(supply, logged, wrong, named):
     _, warned = run(flipped(supply.motion[[*logged, "heading"]], *wrong), rao=supply.rao)
-    advised = [part.split()[0].rstrip(".") for part in warned.split("--set motion.flip=")[1:]]
+    advised = [part.split('"')[0] for part in warned.split('"motion.flip": "')[1:]]
     assert set(named) <= set(advised)
     assert len(advised) == len(named) or len(wrong) > 1
 
@@ -264,12 +264,12 @@ def test_a_panel_methods_rao_tells_a_flipped_heave_from_a_flipped_yaw(data):
     case = all_round("supply", seed=3, count=6, dofs=DOFS)
     for dof in ("heave", "yaw"):
         _, warned = run(flipped(case.motion, dof), rao=case.rao)
-        assert f"mend it with --set motion.flip={dof}." in warned
+        assert f'mend it with set={{"motion.flip": "{dof}"}}.' in warned
 
 
 def test_rows_are_not_flagged_for_a_motion_that_the_estimate_left_out(supply):
     result, warned = run(flipped(supply.motion, "surge"), rao=supply.rao)
-    assert "motion.flip=surge" in warned
+    assert '"motion.flip": "surge"' in warned
     assert (result["flag"] == "").all()
 
 
@@ -296,4 +296,4 @@ def test_a_motion_that_was_left_out_exposes_a_flipped_roll_throughout_a_long_rec
 def test_a_flipped_rotation_is_named_though_it_has_spoilt_the_move_to_the_origin(dof):
     motion = flipped(raft(70, 33, at=(30, -12), dofs=DOFS[:5]), dof)
     _, warned = run(motion, keys={"motion.point": [30, -12, 0]})
-    assert f"mend it with --set motion.flip={dof}." in warned
+    assert f'mend it with set={{"motion.flip": "{dof}"}}.' in warned

@@ -31,7 +31,7 @@ def test_any_quarter_of_a_symmetric_raft_gives_the_whole_circle(first):
 
 def test_a_sea_that_a_quarter_lacks_is_refused_with_the_key():
     sea = {"waves.hs": 2, "waves.tp": 12, "waves.dm": 0, "heading": 0}
-    with pytest.raises(InputError, match=r"rao\.fore_aft_symmetry=true"):
+    with pytest.raises(InputError, match=r'"rao\.fore_aft_symmetry": True'):
         seastate.run(waves="spectrum", rao=raft(np.arange(0, 91.0, 15)), set=sea)
 
 

@@ -80,6 +80,6 @@ def test_data_that_is_left_unused_is_named():
 
 
 def test_a_period_that_the_two_peaked_shape_cannot_have_gives_no_tp():
-    with pytest.warns(SeastateWarning, match="torsethaugen has no mean period as long"):
+    with pytest.warns(SeastateWarning, match="torsethaugen has no mean period so long"):
         waves = seastate.read(made.sea(hs=1, tm02=9), set={"waves.shape": "torsethaugen"})
     assert np.isnan(waves["tp"].item())

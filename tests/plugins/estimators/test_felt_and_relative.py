@@ -101,5 +101,5 @@ def test_what_cannot_be_had_is_refused_with_the_cause():
             seastate.run(motion=log, points={"p": [9, 0, 0]}, responses=name)
         with pytest.raises(InputError, match="only amplitudes"):
             sda(RAFT.assign_attrs(has_phase=0), name)
-    with pytest.raises(JobError, match="along, across or up"):
+    with pytest.raises(JobError, match="along the deck"):
         sda(RAFT, "roll.felt")

@@ -41,7 +41,7 @@ def test_uneven_sampling_drift_and_spikes_leave_the_answer_alone():
     values[[100, 700]] = 55, np.nan
     result = heave(t, values)
     assert result["sda"].item() == pytest.approx(SDA, rel=0.01)
-    assert "1 spikes" in result.attrs["notes"]
+    assert "1 spike in" in result.attrs["notes"]
 
 
 def test_engine_vibration_is_not_aliased_into_waves():

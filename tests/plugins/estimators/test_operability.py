@@ -132,7 +132,7 @@ def test_a_range_that_looks_like_a_time_of_day_is_a_range(cli):
         *("--set", "estimator.duration=1h", "--set", "estimator.headings=10:30:10"),
     )
     assert done.returncode == 3, done.stderr  # the job is sound, but one record covers no hour
-    assert "no start is covered" in done.stderr
+    assert "flag not_covered. The forecast ends" in done.stderr
 
 
 def test_a_hindcast_gives_the_workable_share_and_the_wait_by_month():
@@ -313,12 +313,12 @@ def test_a_damaged_alpha_table_is_refused_or_still_lowers_the_limit(tmp_path, pl
     [
         ({}, {}, "needs limits.*double amplitude"),
         ({"hs.mpm": 4}, {}, "Use limits.hs"),
-        ({"roll": 4}, {}, "--rao"),
+        ({"roll": 4}, {}, "rao=SRC"),
         ({"rol": 4}, {}, "is not a response"),
         ({"hs": 2}, {"headings": "0:90:10"}, "the heading matters only with"),
         ({"hs": 2}, {"headings": "0:90"}, "FROM:TO:STEP"),
         ({"hs": 2}, {"confidence": 90}, "less than 1"),
-        ({"hs": 2}, {"train_until": "2025-03-01"}, "--forecast"),
+        ({"hs": 2}, {"train_until": "2025-03-01"}, "forecast=SRC"),
     ],
 )
 def test_a_wrong_job_is_refused(limits, options, cause):

@@ -80,7 +80,7 @@ def test_each_window_has_its_own_speed_and_none_beyond_the_raos_passes_in_silenc
     result = seastate.run(motion=motion, rao=raft_rao.sel(speed=[0, 10]))
     np.testing.assert_allclose(result["tp"], [9, 9, np.nan], rtol=0.08)
     assert result["flag"].values.tolist() == ["", "", "under_way"]
-    assert "in 1 windows the vessel's speed is up to 1 m/s beyond" in result.attrs["warnings"]
+    assert "in 1 window the vessel's speed is up to 1 m/s beyond" in result.attrs["warnings"]
 
 
 def test_going_astern_is_named_as_the_cause(raft_rao):

@@ -129,7 +129,7 @@ def test_gaps_spikes_and_channels_on_stamps_of_their_own_do_not_spoil_it():
     true = np.transpose([swell(ahead(result)), swell(ahead(result) + 3)])
     np.testing.assert_allclose(result["mean"], true, atol=0.05)
     assert result["flag"].values.tolist() == ["gap", "gap"]
-    assert "1 samples of heave are dropped" in result.attrs["notes"]
+    assert "cost heave 1 sample." in result.attrs["notes"]
 
 
 def test_only_the_recent_part_of_a_long_record_is_used():

@@ -286,7 +286,7 @@ def test_the_motion_overrules_a_forecast_of_another_sea(supply):
 def test_a_forecast_for_another_day_is_not_used(supply):
     known = case(supply, sea())
     result = known.run("whittle", forecast=table(time=[pd.Timestamp("2025-01-03")], hs=[6.0]))
-    assert "model spectra are their prior" in result.attrs["warnings"]
+    assert "a model spectrum is the prior" in result.attrs["warnings"]
     assert result["hs"][0] == known.run("whittle")["hs"][0]
 
 

@@ -61,7 +61,7 @@ def test_numbers_are_still_numbers_and_a_job_files_digits_are_kept(tmp_path):
     [
         ("points.c=[-20000,-12000,15000]", "not in mm or cm"),
         ("motion.point=[2500,0,800]", "not in mm or cm"),
-        ("depth=1e-12", "depth in metres"),
+        ("depth=1e-12", "Give it in metres"),
     ],
 )
 def test_a_length_that_no_vessel_has_is_refused(work, key, words):
@@ -75,6 +75,6 @@ def test_a_run_with_no_number_exits_with_3_and_leaves_the_earlier_result(work, c
     (work / "a.csv").write_text("earlier")
     done = cli("run", "--motion", "gaps.csv", "--set", "heading=10", "--out", "a.csv")
     assert (done.returncode, done.stdout, (work / "a.csv").read_text()) == (3, "", "earlier")
-    assert "in 2 of 2, is the flag gap: the motion has too many gaps" in done.stderr
+    assert "in 2 of 2 rows, is the flag gap. Data is missing" in done.stderr
     with pytest.warns(SeastateWarning, match="no row has a number"):
         assert seastate.run(motion="gaps.csv")["sda"].isnull().all()
