@@ -5,7 +5,7 @@ import re
 import numpy as np
 import xarray as xr
 
-from seastate_core import InputError, Reporter
+from seastate_core import InputError, Reporter, plural
 from seastate_core.conventions import Array
 
 _EARLIEST, _LATEST = np.datetime64("1900-01-01"), np.datetime64("2200-01-01")
@@ -61,9 +61,14 @@ def rising_frequencies(dataset: xr.Dataset, least: int) -> xr.Dataset:
         raise InputError("it has no freq coordinate. Give the frequencies in Hz.")
     freq = numbers(dataset, "freq", "Hz")
     if not (np.isfinite(freq) & (freq >= 0)).all() or len(np.unique(freq)) < len(freq):
-        raise InputError("its frequencies must be distinct numbers, none negative. Mend them.")
+        raise InputError(
+            "its frequencies must be distinct numbers, none negative. Remove any that repeat or are "
+            "missing."
+        )
     if len(freq) < least:
-        raise InputError(f"it has {len(freq)} frequencies, and at least {least} are needed.")
+        raise InputError(
+            f"it has {plural(len(freq), 'frequency', 'frequencies')}. Give at least {least}."
+        )
     dataset = dataset.assign_coords(freq=freq)
     return dataset if (np.diff(freq) > 0).all() else dataset.sortby("freq")
 

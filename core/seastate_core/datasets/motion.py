@@ -71,7 +71,9 @@ class MotionCheck:
         """One channel's ``count`` values, with NaN for those out of range."""
         unit, largest = CHANNELS[name]
         if dataset[name].dims not in ((), dataset["time"].dims):
-            raise InputError(f"{name} lies over {dataset[name].dims}. It must lie over time alone.")
+            raise InputError(
+                f"{name} has the dimensions {dataset[name].dims}. Select one value for each time."
+            )
         values = np.broadcast_to(numbers(dataset, name, unit), count)
         if name in ("roll", "pitch") and (values > 270).any():
             # Some loggers write a small negative angle as 359.x.
@@ -107,7 +109,7 @@ class MotionCheck:
             if clashing.any():
                 self._bad_counts["time"] += int(clashing.sum())
                 self._first_bad.setdefault("time", time[timed][clashing][0].astype("M8[ms]"))
-            note("{} samples that repeat a time are dropped.", repeats)
+            note("{} samples with a repeated time are dropped.", repeats)
         return time[kept], merged
 
     def finish(self) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from seastate_core import InputError, Reporter
+from seastate_core import InputError, Reporter, plural
 from seastate_core.conventions import Array
 from seastate_core.datasets.axes import numbers, rising_angles, rising_frequencies, times
 from seastate_core.plugin.job import limited_column
@@ -33,7 +33,7 @@ def validate_waves(dataset: xr.Dataset, context: Reporter) -> xr.Dataset:
         dataset = dataset.expand_dims("time")
     (record_dim,) = dataset["time"].dims
     if not len(time):
-        raise InputError("it holds no wave records.")
+        raise InputError("it holds no wave records. Check that it was written whole.")
     clean = xr.Dataset(coords={"time": time}, attrs=dict(dataset.attrs))
     usable = ~np.isnat(time)
     if "issued" in dataset.variables:
@@ -46,7 +46,9 @@ def validate_waves(dataset: xr.Dataset, context: Reporter) -> xr.Dataset:
             if name not in dataset:
                 continue
             if dataset[name].dims not in ((), (record_dim,)):
-                raise InputError(f"{name} lies over {dataset[name].dims}. Select one site.")
+                raise InputError(
+                    f"{name} has the dimensions {dataset[name].dims}. Select one site."
+                )
             values = np.broadcast_to(numbers(dataset, name, unit), time.shape)
             outside = (values < lowest) | (values > highest)
             # A calm sea's period is often given as 0, which needs no note.
@@ -57,7 +59,8 @@ def validate_waves(dataset: xr.Dataset, context: Reporter) -> xr.Dataset:
                         "unit, and what marks a missing value."
                     )
                 context.note(
-                    f"{counted} values of {name} outside {lowest:g} to {highest:g} {unit} are dropped."
+                    f"{{}} values of {name} outside {lowest:g} to {highest:g} {unit} are dropped.",
+                    counted,
                 )
             values = np.where(outside, np.nan, values)
             if not np.isnan(values).all():
@@ -79,7 +82,7 @@ def validate_waves(dataset: xr.Dataset, context: Reporter) -> xr.Dataset:
             stated = clean["hs"].values if "hs" in clean else summed
             clean["hs"] = ("time", np.where(np.isnan(stated), summed, stated))
         if "hs" not in clean:
-            raise InputError("it holds no waves: it needs values of hs, or a spectrum efth.")
+            raise InputError("it holds no waves. Give values of hs, or a spectrum efth.")
         usable &= np.isfinite(clean["hs"].values)
     if not usable.any():
         raise InputError(
@@ -87,7 +90,7 @@ def validate_waves(dataset: xr.Dataset, context: Reporter) -> xr.Dataset:
             "negative or impossibly large values. Check the units, and that the site is at sea."
         )
     if not usable.all():
-        context.note(f"{(~usable).sum()} records with missing or impossible values are dropped.")
+        context.note("{} records with missing or impossible values are dropped.", (~usable).sum())
     return _in_order(clean, usable, context)
 
 
@@ -96,8 +99,8 @@ def _spectra(dataset: xr.Dataset, record_dim: str, context: Reporter) -> tuple[x
     dims = [record_dim, "freq", *(["dir"] if "dir" in dataset["efth"].dims else [])]
     if set(dataset["efth"].dims) != set(dims):
         raise InputError(
-            f"its efth lies over {dataset['efth'].dims}, where seastate takes (time, freq) or "
-            "(time, freq, dir). Select one site, and rename the dimensions."
+            f"its efth has the dimensions {dataset['efth'].dims}, where seastate takes (time, freq) "
+            "or (time, freq, dir). Select one site, and rename the dimensions."
         )
     check_cells(dataset.sizes["freq"], dataset["efth"].sizes.get("dir", 1))
     spectra = rising_frequencies(dataset[["efth"]].transpose(*dims), least=3)
@@ -110,7 +113,9 @@ def _spectra(dataset: xr.Dataset, record_dim: str, context: Reporter) -> tuple[x
     if not valid.all():
         rounding = (lowest < 0) & (lowest >= -1e-3 * flat.max(axis=1))
         if rounding.any():
-            context.note(f"Slightly negative densities in {rounding.sum()} records are set to 0.")
+            context.note(
+                f"Slightly negative densities in {plural(rounding.sum(), 'record')} are set to 0."
+            )
             efth = np.maximum(efth, 0.0)
         valid |= rounding
     with np.errstate(invalid="ignore", over="ignore"):
@@ -125,8 +130,8 @@ def _whole_circle(spectra: xr.Dataset, context: Reporter) -> xr.Dataset:
     direction = spectra["dir"].values
     if len(direction) < 3:
         raise InputError(
-            f"its spectrum has {len(direction)} directions, too few to tell their width. Give at "
-            "least 3, or a 1-D spectrum with its mean direction dm."
+            f"its spectrum has {plural(len(direction), 'direction')}, too few to tell their width. "
+            "Give at least 3, or a 1-D spectrum with its mean direction dm."
         )
     gaps = np.diff(direction, append=direction[0] + 360.0)
     # Several wide steps in a row are just wide bins. A hole is much wider than its neighbours.
@@ -163,11 +168,13 @@ def _in_order(waves: xr.Dataset, usable: Array, context: Reporter) -> xr.Dataset
         values = waves[name].values
         repeats = np.flatnonzero(~distinct)
         if np.allclose(values[rows[repeats]], values[rows[repeats - 1]], rtol=0.02):
-            context.note(f"{len(repeats)} records that repeat a time are dropped.")
+            context.note("{} records with a repeated time are dropped.", len(repeats))
         else:
             context.warn(
-                f"{len(repeats)} wave records share their time with a different record, and the "
-                "first of each is kept. Give one source, or a forecast's time of issue as issued."
+                "{} wave records have the same time as a different record, and are dropped. Give "
+                "one source at a time, or for forecasts, add their time of issue as the column "
+                "issued.",
+                len(repeats),
             )
     rows = rows[distinct]
     return waves if np.array_equal(rows, np.arange(len(usable))) else waves.isel(time=rows)

@@ -96,7 +96,10 @@ class Arrays:
             An index or a slice for some dimensions. The others are read whole.
         """
         if len(set(variable.dims)) < len(variable.dims):
-            raise InputError(f"its {variable.name} lies twice over one dimension. Write it again.")
+            raise InputError(
+                f"its {variable.name} has the same dimension twice. Write the file with distinct "
+                "dimensions."
+            )
         cut = tuple((at or {}).get(dim, slice(None)) for dim in variable.dims)
         parts = zip(variable.dims, variable.shape, cut, strict=True)
         shape = {dim: len(range(n)[part]) for dim, n, part in parts if isinstance(part, slice)}

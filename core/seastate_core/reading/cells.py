@@ -147,6 +147,7 @@ def cell_numbers(cells: ArrayLike, decimal: str = "") -> Array:
         values = numerals.parse_numbers(flat, (), decimal, usual, numerals.NumberFormat(), False)[0]
     except numerals.AmbiguousNumberError as error:
         raise InputError(
-            f"it has {error.args[0]}, where the mark may part decimals or thousands."
+            f"it has {error.args[0]}, in which the mark could be a decimal mark or a thousands "
+            "separator. Save the table without thousands separators."
         ) from None
     return values.reshape(np.shape(cells))

@@ -65,7 +65,7 @@ def settle(
         if clue
     ]
     if not given:
-        raise InputError(f"nothing in it settles {fact}. {fix}".strip())
+        raise InputError(f"it does not show {fact}. {fix}".strip())
     basis, (value, source) = given[0]
     taken = f"{fact} is taken to be {value}"
     if against := [clue for clue in clues.values() if clue and clue.value != value]:

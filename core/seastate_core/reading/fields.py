@@ -139,6 +139,6 @@ def unknown_unit(
         )
     sense = f" and --set {role}.direction=from or =to" * (quantity(name) == "direction")
     return InputError(
-        f"{cause}. Give the unit ({choices}) with --set {role}.units.{name}=UNIT{sense}, or another "
-        f"with --set {role}.columns.{name}=LABEL."
+        f"{cause}. Give the unit ({choices}) with --set {role}.units.{name}=UNIT{sense}, or name "
+        f"another column with --set {role}.columns.{name}=LABEL."
     )

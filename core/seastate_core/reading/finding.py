@@ -97,7 +97,9 @@ def _meanings(
             named = [one for one in variables if one.name.casefold() == label.strip().casefold()]
             if not named:
                 hint = did_you_mean(label, (one.name for one in variables))
-                raise JobError(f"{role}.columns.{name} names {label!r}, which it lacks. {hint}")
+                raise JobError(
+                    f"{role}.columns.{name} names {label!r}, which the file does not have. {hint}"
+                )
             own = variable_meaning(named[0], producer)
             usual = own.usual if own and quantity(own.name) == quantity(name) else None
             asked[named[0].name] = Meaning(name, 0, remark_on(label, name, "waves"), usual)

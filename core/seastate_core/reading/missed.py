@@ -51,5 +51,5 @@ def warn_of_missed(fields: WaveFields, names: Collection[str], context: Reporter
             key = f"{context.role}.columns.{name}"
             context.warn(
                 f"nothing is read from {' or '.join(labels[:4])}, which may hold {what}. If so, name "
-                f'it, as in --set "{key}={labels[0]}". If not, say --set {key}=.'
+                f'it, as in --set "{key}={labels[0]}". If not, give that key an empty value.'
             )

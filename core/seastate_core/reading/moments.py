@@ -67,7 +67,8 @@ def band_moments(
                 )
             ]
         context.warn(
-            f"its a1, b1, a2 and b2 are not used: nothing shows their angle's sense. {fix}"
+            "its a1, b1, a2 and b2 are not used, because it does not show from where and in which "
+            f"sense their angle is measured. {fix}"
         )
     if "band_dm" not in values and not ("band_dspr" in values and "dm" in values):
         return None
@@ -77,7 +78,8 @@ def band_moments(
         if "band_dspr" not in values:
             spread = values.pop("dspr", np.full(len(efth), DEFAULT_SPREAD))[:, None]
             context.note(
-                f"No band has a spread: the record's is taken, or else {DEFAULT_SPREAD:g}°."
+                "No frequency has a spread of its own, so the record's spread is used, or else "
+                f"{DEFAULT_SPREAD:g}°."
             )
         r1 = np.where(
             (spread >= 0) & (spread <= 360), np.maximum(1 - np.radians(spread) ** 2 / 2, 0), np.nan

@@ -15,17 +15,17 @@ class WaveOptions(Options):
 
     columns: dict[str, str] = pydantic.Field(
         default_factory=dict,
-        description="columns.NAME=the file's own label, or a column's number from 1. "
-        "Empty leaves NAME out.",
+        description="Which column holds NAME, as columns.NAME=LABEL or its number from 1. An empty value "
+        "leaves NAME out.",
     )
     units: dict[str, str] = pydantic.Field(
         default_factory=dict,
-        description="units.NAME=cm, rad, kn, ...: in place of the unit that the file gives.",
+        description="The unit of NAME, as in units.hs=cm, in place of the unit that the file gives.",
     )
     site: str | None = pydantic.Field(
         None,
-        description="Of several sites: its name, or its number from 1. "
-        "Default: the nearest with values to the job's position.",
+        description="Which of several sites to read, by name or by number from 1. Default: the site with "
+        "data that is nearest to the job's position.",
     )
     direction: Literal["from", "to"] | None = pydantic.Field(
         None,
@@ -33,7 +33,11 @@ class WaveOptions(Options):
         "Default: as the file, its producer or its wind shows, or else from.",
     )
     declination: float | None = pydantic.Field(
-        None, ge=-180, le=180, description="Degrees east, added to directions that are magnetic."
+        None,
+        ge=-180,
+        le=180,
+        description="The magnetic declination in degrees, east positive. It is added to "
+        "magnetic directions.",
     )
     density: Literal["per-radian", "per-degree"] | None = pydantic.Field(
         None,
@@ -57,4 +61,6 @@ def check_names(keys: Iterable[str], option: str, role: str, prefix: str) -> Non
     for name in keys:
         if name not in NAMES[role]:
             hint = did_you_mean(name, NAMES[role])
-            raise JobError(f"{prefix}.{option}.{name}: {name} is not a name of ours. {hint}")
+            raise JobError(
+                f"{prefix}.{option}.{name}: {name} is not a name that seastate knows. {hint}"
+            )

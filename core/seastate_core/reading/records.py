@@ -72,7 +72,8 @@ class Records:
         for one in self._when.values():
             if set(one.dims) & set(self._axes.values()):
                 raise InputError(
-                    f"its {one.name} lies along an axis of its spectrum. Write it again."
+                    f"its {one.name} varies with the frequency or direction of its spectrum. Write "
+                    "the file with one time for each spectrum."
                 )
         self._sizes = {
             dim: size
@@ -245,10 +246,15 @@ class Records:
         times = {name: self._dates(one, context) for name, one in self._when.items()}
         if "time" not in times:
             start = context.job.start or "1970-01-01"
-            context.note(f"It gives no time: {start} is taken.")
+            context.note(
+                f"It gives no time, so {start} is used. Give another with --set start=TIME."
+            )
             times["time"] = xr.Variable((), np.datetime64(start, "ns"))
         if any(not set(one.dims) <= set(self._sizes) for one in times.values()):
-            raise InputError("its time and its values lie over different dimensions. Mend it.")
+            raise InputError(
+                "its time and its values have different dimensions. Write the file with a time for "
+                "each record."
+            )
         return {name: self._flat(one).values for name, one in times.items()}
 
     def _dates(self, variable: Variable, context: Reporter) -> xr.Variable:

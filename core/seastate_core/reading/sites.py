@@ -109,7 +109,7 @@ def choose_site(
         if not any_will_do:
             raise JobError(f"it has {count} sites. {fix}")
         site, how = first_wet(np.arange(count)), "the first wet one"
-        context.warn(f"it has {count} sites, and the first wet one is used. {fix}")
+        context.warn(f"it has {count} sites, and the first one with waves is used. {fix}")
     if site is None:
         raise InputError(
             f"none of its {count} sites has any values{' near the position' * bool(position)}. Check "

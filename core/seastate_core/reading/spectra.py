@@ -151,11 +151,12 @@ def _axis(fields: WaveFields, context: Reporter) -> Field:
         if "globwave_name" not in axis.variable.attrs or "globwave_name" in efth.variable.attrs:
             raise InputError(
                 "it has wavespectra's names and units, in which waves come from dir, but dir's "
-                f"attributes say that they go to it. Say which holds with {key}=from or =to."
+                f"attributes say that they go to it. Say which is right with {key}=from or =to."
             )
         context.warn(
-            "its dir is taken as where waves come from: wavespectra seems to have turned it, and left "
-            f"WAVEWATCH III's attributes, which say the opposite. Confirm with {key}=from, or say =to."
+            "its dir is taken as where waves come from: wavespectra seems to have turned it, and "
+            "left WAVEWATCH III's attributes, which say the opposite. Say which is right with "
+            f"{key}=from or =to."
         )
     return replace(axis, stated=replace(axis.stated, opposite=None))
 
@@ -225,7 +226,7 @@ def _check_height(ratio: float | None, refuse: bool, fields: WaveFields, context
     if max(height, 1 / height) > _HS_MISMATCH and refuse and "efth" not in fields._options.units:
         raise InputError(
             f"{finding} Say what unit they have with --set {context.role}.density=per-radian or "
-            "per-degree."
+            "=per-degree."
         )
     if max(height, 1 / height) > _HS_TOLERANCE:
-        context.warn(f"{finding} The spectra are used.")
+        context.warn(f"{finding} The spectra are used. Check that both describe the same sea.")

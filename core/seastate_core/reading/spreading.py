@@ -40,7 +40,8 @@ def directional_spectra(
     directed = np.asarray(np.isfinite(first).any(axis=1))
     if directed.sum() < len(directed) / 2:
         context.note(
-            f"The spectra have no directions: {np.count_nonzero(~directed)} of {len(directed)} lack them."
+            "The spectra are read without directions, because these are missing in "
+            f"{np.count_nonzero(~directed)} of the {len(directed)} records."
         )
         return xr.DataArray(density, {"freq": freq}, ("time", "freq"))
     check_cells(len(freq), len(DIRECTIONS))
@@ -61,12 +62,16 @@ def directional_spectra(
         )
         if count := np.count_nonzero(failed & energetic & np.isfinite(first)):
             context.note(
-                f"{count} bands whose second moments are missing or impossible are spread as cos-2s."
+                "{} bands whose second moments are missing or impossible are spread as cos-2s.",
+                count,
             )
     if count := np.count_nonzero(energetic & np.isnan(first)):
-        context.note(f"{count} bands that have energy but no direction are spread evenly.")
+        context.note("{} bands with energy but no direction are spread evenly.", count)
     if count := np.count_nonzero(~directed & (density > 0).any(axis=1)):
-        context.warn(f"{count} of its spectra have no directions, and are spread evenly all round.")
+        context.warn(
+            f"it gives no directions for {count} of its spectra, so their energy is spread evenly all "
+            "round. Check the file, or leave those times out with start and end."
+        )
     share *= density[..., None]
     return xr.DataArray(share, {"freq": freq, "dir": DIRECTIONS}, ("time", "freq", "dir"))
 

@@ -132,8 +132,8 @@ class _Interpreter:
             )
         if not field.unit and quantity(name) == "hs" and np.median(known) > _HIGHEST_SEA:
             raise InputError(
-                f"its {field.label} states no unit, and is {np.median(known):g} as a rule, too much "
-                f"for metres. Give the unit, as in {unit}=cm."
+                f"its {field.label} states no unit, and is {np.median(known):g} in a typical record, "
+                f"which is too much for metres. Give the unit, as in {unit}=cm."
             )
         angle = quantity(field.meaning.name) == "direction" and name != "wdir" and not field.unit
         if (
@@ -168,10 +168,11 @@ class _Interpreter:
             keep = f"--set {self.context.role}.quality=ignore"
             if field.variable is self.fields.main and not values.notnull().any():
                 raise InputError(
-                    f"all its {field.label} is flagged as bad or suspect. Use it with {keep}."
+                    f"all its {field.label} is flagged as bad or suspect. To use it anyway, give "
+                    f"{keep}."
                 )
             self.context.note(
-                f"{lost} values of {field.label} are flagged as bad or suspect, and left out."
+                f"{{}} values of {field.label} are flagged as bad or suspect, and left out.", lost
             )
         axes = [dim for dim in self._axes.values() if dim in values.dims]
         sizes = {"time": len(self.when["time"])} | {
@@ -225,10 +226,13 @@ class _Interpreter:
             )
             if quantity(name) == "tm":
                 values[f"tm01{system}"], self.used[f"tm01{system}"] = values.pop(name), field
-                clue = Clue("Tm01", "its lying between the other mean periods, within 9 % of each")
+                clue = Clue(
+                    "Tm01",
+                    "its values, which lie between the other mean periods and within 9 % of each",
+                )
                 if field.meaning.usual is not None:
                     clue = Clue(
-                        "Tm01", "its producer gives a mean or a peak period, as the model has it"
+                        "Tm01", "its producer gives a mean or a peak period, depending on the model"
                     )
             else:
                 clue, minor = Clue("the peak period", "common practice"), minor or bool(system)
@@ -278,14 +282,18 @@ class _Interpreter:
             if (name in kept or name == "efth") and field.label.lower() != name
         ]
         if renamed:
-            context.note(f"Its labels are read thus: {', '.join(renamed)}.")
+            context.note(f"Its labels are read as follows: {', '.join(renamed)}.")
         if fields._unused:
             (context.note if "dir" in self.values or fields._ours else context.warn)(
-                f"{', '.join(fields._unused)} does not have one value for each record, and is not used."
+                f"nothing is read from {', '.join(fields._unused)}, whose dimensions differ from "
+                "those of the wave height. Save the file with one value of each for every record."
             )
         for name in fields._options.units.keys() - {one.meaning.name for one in self.used.values()}:
             if name not in NOT_FIELDS:
-                context.warn(f"{context.role}.units.{name} is not used: no column is {name}.")
+                context.warn(
+                    f"{context.role}.units.{name} is not used, because no column is read as {name}. "
+                    f"Name one with --set {context.role}.columns.{name}=LABEL."
+                )
 
 
 def _split_rows_joined(waves: xr.Dataset, context: Reporter) -> xr.Dataset:
@@ -308,6 +316,6 @@ def _split_rows_joined(waves: xr.Dataset, context: Reporter) -> xr.Dataset:
         values = waves[name].values
         values[first] = np.where(np.isnan(values[first]), values[second], values[first])
     context.note(
-        f"{len(first)} records that are split over two rows are joined, at the first row's time."
+        "{} records that are split over two rows are joined, at the first row's time.", len(first)
     )
     return waves.isel(time=np.delete(np.arange(len(time)), second))

@@ -72,7 +72,8 @@ def _check(archive: zipfile.ZipFile) -> None:
             (".xml", ".rels")
         ):
             raise InputError(
-                f"its {member.filename} has a DTD, as no workbook does. Save it again."
+                f"its {member.filename} has an XML document type definition, which no workbook has. "
+                "Save it again from the spreadsheet program."
             )
 
 

@@ -36,19 +36,23 @@ class SpectrumOptions(Options):
     dspr_swell: float | None = Field(
         None, ge=0, le=81, description="The swell's spread in degrees."
     )
-    time: Time | None = Field(None, description="Its time. Default: the job's start, or 1970.")
+    time: Time | None = Field(
+        None, description="The time of this sea. Default: the job's start, or 1970."
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.s is not None and self.dspr is not None:
             raise ValueError("give either dspr or s")
         if self.gamma is not None and self.shape != "jonswap":
-            raise ValueError("gamma belongs to the jonswap shape")
+            raise ValueError("gamma applies only to the jonswap shape, so leave one of them out")
         swell = (self.hs_swell, self.tp_swell, self.dm_swell, self.dspr_swell)
         if any(value is not None for value in swell) and None in swell[:2]:
             raise ValueError("a swell needs both hs_swell and tp_swell")
         if self.hs_swell and self.shape == "torsethaugen":
-            raise ValueError("the torsethaugen shape has a swell of its own")
+            raise ValueError(
+                "the torsethaugen shape has a swell of its own, so leave out hs_swell and tp_swell"
+            )
         if self.dm_swell is not None and self.dm is None:
             raise ValueError("dm_swell needs dm, the direction of the other waves")
         return self

@@ -38,7 +38,7 @@ def read(location: Location, options: Options, context: Reporter) -> xr.Dataset:
             "that it was copied whole."
         )
     if cut := len(spectra) - len(whole):
-        context.note(f"{cut} rows that are not a whole spectrum are skipped.")
+        context.note("{} rows without a whole spectrum are skipped.", cut)
     numbers = cell_numbers(whole)
     bands = numbers[:, _LEADING:].reshape(len(whole), _BANDS, -1)[:, _SPARE_BANDS:]
     xx, yy, zz, xy, zx, zy = (bands[..., labels.index(name)] for name in _NEEDED)
@@ -49,7 +49,9 @@ def read(location: Location, options: Options, context: Reporter) -> xr.Dataset:
         freq = np.arange(_SPARE_BANDS, _BANDS) * _STEP
         efth = directional_spectra(freq, zz / 1e6 / _STEP, first, second, context)
     seconds = np.where((numbers[:, 2] > 1e9) & (numbers[:, 2] < 4e9), numbers[:, 2], np.nan)
-    context.note("A spectrum's time is its t0, which lies near the end of what it averages.")
+    context.note(
+        "A spectrum's time is its t0, which lies near the end of the period that it averages."
+    )
     return xr.Dataset({"efth": efth}, {"time": np.round(seconds * 1e3).astype("M8[ms]")})
 
 

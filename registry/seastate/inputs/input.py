@@ -21,7 +21,7 @@ from seastate.inputs.reading import Reading
 from seastate.inputs.source import ResolvedSource
 from seastate.job.keys import Keys, keys_of_each, refuse_unknown
 from seastate.job.role_keys import in_period
-from seastate_core import InputError, Job
+from seastate_core import InputError, Job, plural
 from seastate_core.datasets.attributes import with_attributes
 from seastate_core.motion.samples import cut, period
 from seastate_core.plugin.location import without_password
@@ -236,10 +236,12 @@ class Input:
         names = ", ".join(path.name for path in unread[:20]) + ", ..." * (len(unread) > 20)
         if context.job.strict:
             raise InputError(
-                f"{context.location}: no reader finds {self.kind} in {names}. Remove them, or --strict."
+                f"{context.location}: no reader finds {self.kind} in {names}. Remove those files, or "
+                "run without --strict."
             )
         context.warn(
-            f"{len(unread)} files are left out, because no reader finds {self.kind} in them: {names}."
+            f"no reader finds {self.kind} in {plural(len(unread), 'file')}, left out here: {names}. "
+            "To give only the right files, use a pattern such as '*.csv'."
         )
 
     def _issues(self, dataset: xr.Dataset, context: PluginContext) -> xr.Dataset:
@@ -247,7 +249,7 @@ class Input:
         if self.role == "forecast" and "issued" not in dataset.coords:
             first = dataset["time"].values[0]
             context.note(
-                f"It gives no time of issue: its first time, {first.astype('M8[m]')}, is taken."
+                f"It gives no time of issue, so its first time, {first.astype('M8[m]')}, is used."
             )
             return dataset.assign_coords(issued=("time", [first] * dataset.sizes["time"]))
         if self.role != "waves" or self._every_issue or "issued" not in dataset.coords:

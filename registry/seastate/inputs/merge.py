@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from seastate_core import InputError, Reporter
+from seastate_core import InputError, Reporter, plural
 from seastate_core.conventions import DOFS
 from seastate_core.datasets.validation import validate
 from seastate_core.motion.layout import usual_step
@@ -25,7 +25,10 @@ def merge(parts: Sequence[xr.Dataset], kind: str, context: Reporter) -> xr.Datas
     if kind == "waves":
         parts = _on_one_grid(_fullest(parts, context), context)
         if len({"issued" in part.coords for part in parts}) > 1:
-            raise InputError("only some of its files give a time of issue. Give them apart.")
+            raise InputError(
+                "only some of its files give a time of issue. Give the two kinds of file in separate "
+                "runs."
+            )
     parts = sorted(parts, key=lambda part: part["time"].values[0])
     if kind == "motion":
         parts = _snapped(parts)
@@ -95,7 +98,9 @@ def _fullest(parts: Sequence[xr.Dataset], context: Reporter) -> list[xr.Dataset]
         times = [np.concatenate([p["time"].values for p in group]) for group in (others, kept)]
         used = f"only the files with {_FORMS[max(forms)]} are used ({len(kept)} of {len(parts)})"
         if lost := len(np.setdiff1d(times[0], times[1])):
-            context.warn(f"{used}, which leaves out {lost} times. Give those files in another run.")
+            context.warn(
+                f"{used}, which leaves out {plural(lost, 'time')}. Give those files in another run."
+            )
         else:
             context.note(f"Of several forms of the same records, {used}.")
     return kept

@@ -74,10 +74,12 @@ def imu_motion(
             found[rows] = _at(seconds[rows], stretch.seconds, values)
             highest = min(highest, float(f"{1 / (_PER_WAVE * stretch.interval):.2g}"))
             if stretch.spikes:
-                context.note("{} spikes of the IMU are dropped.", stretch.spikes)
+                context.note("{} spikes in the IMU's readings are dropped.", stretch.spikes)
             if turned := int(np.isnan(angles).any(axis=1).sum() * fusion.STEP):
                 context.warn(
-                    "the IMU lies on its side or back for {} s, which are left out.", turned
+                    "the IMU lies on its side or back for {} s, and its motion is left out there. "
+                    "Fix the sensor firmly to the hull.",
+                    turned,
                 )
         own, start = found[chunk.own], seconds[chunk.own.start]
         share = ((seconds[chunk.own][: len(ahead)] - start) / OVERLAP)[:, None]

@@ -59,8 +59,8 @@ def _check_by_tilt(force: Array, rates: Array, fix: str, context: Reporter) -> N
         )
     else:
         context.note(
-            "The tilts are too small beside the noise to prove the rates' axes and signs. They are "
-            "taken to be the accelerometer's, and right-handed."
+            "The sensor tilts too little to confirm the gyroscope's axes and signs. They are taken "
+            "to be the accelerometer's axes, with right-handed rotations."
         )
 
 
@@ -75,9 +75,15 @@ def rate_scale(force: Array, rates: Array, claim: Clue | None, context: Reporter
         tilts = {unit: swing(fusion.upward(force, rates * RATE_UNITS[unit])) for unit in fitting}
         fitting = [unit for unit in fitting if _UNEXPLAINED * tilts[unit] > felt] or fitting
     unit, key = claim.value if claim else fitting[0], f"--set {context.role}.units.gyro_"
-    reorder = f"give --set {context.role}.columns.gyro_x=COLUMN, or a minus as in {key}y=-{unit}."
+    reorder = (
+        f"name the right column with --set {context.role}.columns.gyro_x=COLUMN, or reverse an axis "
+        f"with a minus sign, as in {key}y=-{unit}."
+    )
     if least > _DECISIVE**2 * (fusion.noise(np.linalg.norm(force, axis=1)) + _LEAST_NOISE):
-        cause = "Check that they are in deg/s or rad/s, and that both sensors share a clock."
+        cause = (
+            "Check that they are in deg/s or rad/s, and that the gyroscope and the accelerometer "
+            "share a clock."
+        )
     elif unit not in fitting:
         cause = f"They seem to be in {fitting[0]}, not {unit}. If so, say {key}x={fitting[0]}."
     elif noises[unit][0] > _DECISIVE * least:
@@ -95,5 +101,7 @@ def rate_scale(force: Array, rates: Array, claim: Clue | None, context: Reporter
         if noises[unit][1:8].min() < _DECISIVE * noises[unit][0]:
             _check_by_tilt(force, rates * RATE_UNITS[unit], reorder, context)
         return RATE_UNITS[unit]
-    context.warn(f"its rates do not fit its accelerations, so they give no roll or pitch. {cause}")
+    context.warn(
+        f"its rates of turn do not fit its accelerations, so the IMU gives no roll or pitch. {cause}"
+    )
     return 0.0

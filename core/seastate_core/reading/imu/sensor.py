@@ -70,8 +70,8 @@ def sample_of(chunks: Iterable[Chunk], with_rates: bool) -> tuple[Chunk, Stretch
             break
     if best is None:
         raise InputError(
-            f"its IMU never runs for {SHORTEST:g} s with changing values that are at most "
-            f"{LONGEST_GAP:g} s apart, which heave needs. Log at 5 Hz or more for ten minutes, and "
+            f"heave needs at least {SHORTEST:g} s of changing IMU readings with no gap of over "
+            f"{LONGEST_GAP:g} s, and it has no such stretch. Log at 5 Hz or more for ten minutes, and "
             "check the unit of the time."
         )
     return best
@@ -94,7 +94,7 @@ def _force_scale(force: Array, claim: Clue | None, context: Reporter) -> float:
     if not fitting:
         counts = size > 2 * GRAVITY
         raise InputError(
-            f"its accelerations average {size:.3g} in size, and gravity is that in none of "
+            f"its accelerations average {size:.3g} in size, which does not match gravity in any of "
             f"{', '.join(FORCE_UNITS)}. "
             + (
                 "If they are counts, convert them to m/s²."
@@ -118,8 +118,8 @@ def _levelled(axes: Array, up: Array, context: Reporter) -> Array:
     if (lean := np.degrees(np.arccos(min(up[2], 1.0)))) < _LIST:
         return axes
     context.note(
-        f"The IMU leans by {lean:.0f}°, which is taken as its mounting and is removed. So roll and "
-        "pitch hold no list or trim."
+        f"The IMU leans by {lean:.0f}°, which is taken as its mounting and is removed. Roll and pitch "
+        "therefore do not include the vessel's list and trim."
     )
     port = fusion.unit(np.cross(up, DIRECTIONS["f"]))
     return np.array([np.cross(port, up), port, up]) @ axes
@@ -150,7 +150,8 @@ def _axes(up: Array, claims: Claims, context: Reporter) -> Array | None:
     if (height := axes[2] @ up) < np.cos(np.radians(_LEANING)):
         other = "up" if claims.gravity == "down" else "down"
         sign = (
-            f" If the axes are right and its sign is the other, add --set {role}.gravity={other}."
+            " If the axes are right and the accelerometer has the opposite sign, add --set "
+            f"{role}.gravity={other}."
         )
         raise InputError(
             f"{role}.axes is {name}, but by gravity {shown}. {fix}"
@@ -166,9 +167,9 @@ def sensor_of(sample: Stretch, claims: Claims, context: Reporter) -> Sensor:
     force = sample.force * scale
     if sample.rates is None:
         context.warn(
-            "it has accelerations but no rates of turn, so they give no roll or pitch, and a rougher "
-            f"heave. Log the gyroscope too, or name its columns as in "
-            f"--set {context.role}.columns.gyro_x=COLUMN."
+            "it has accelerations but no rates of turn, so the IMU gives no roll or pitch, and a "
+            "less accurate heave. Log the gyroscope too, or name its columns as in --set "
+            f"{context.role}.columns.gyro_x=COLUMN."
         )
         return Sensor(scale, 0.0, None)
     rates = rate_scale(force, sample.rates, claims.rate_unit, context)

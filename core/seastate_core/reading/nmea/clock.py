@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from seastate_core import InputError, Reporter
+from seastate_core import InputError, Reporter, plural
 from seastate_core.conventions import Array
 from seastate_core.reading import Clue, settle
 from seastate_core.reading.nmea import calendar, sample_clock
@@ -83,14 +83,15 @@ class Clock:
         if chosen := self.options.clock:
             if not {"sensor": sensor, "logger": logger, "count": 1}[chosen]:
                 raise InputError(
-                    f"its first samples have no time from the {chosen}. Remove {self.role}.clock."
+                    f"its first samples have no time from the {chosen}. Leave out the key "
+                    f"{self.role}.clock."
                 )
             return chosen, "key", f"{self.role}.clock"
         unset = _since_power_up(head["dated"]).any() or (head["unsynchronised"] == 1).mean() > 0.5
         if logger and (not sensor or (sensor == 1 and logger > 1)):
-            return "logger", "stated", "only its prefixes have times"
+            return "logger", "stated", "only the logger's timestamps give times"
         if unset and np.isfinite(_with_date(head["stamp"])).any():
-            return "logger", "evidence", "the sensor's is not set to UTC"
+            return "logger", "evidence", "the sensor's clock is not set to UTC"
         if sensor:
             return "sensor", "stated", "the times in its telegrams"
         return "count", "key", f"{self.role}.rate"
@@ -160,14 +161,19 @@ class Clock:
             swapped = ""
             if np.isfinite(head["stamp"]).any() and self.options.day_first is None:
                 swapped = (
-                    " In a prefix such as 03/04/2025, day and month could be swapped: "
-                    f"--set {self.role}.day_first=true or false."
+                    " In a prefix such as 03/04/2025, day and month could be swapped: say --set "
+                    f"{self.role}.day_first=true or =false."
                 )
             raise InputError(
                 "it gives the time of day, but no date: not in a ZDA or RMC sentence, a logger's "
                 f"prefix or its name. Give it, as in --set {self.role}.date=2025-03-01.{swapped}"
             )
-        settle(self.context, "the date", fix=f"For another, --set {self.role}.date=DATE.", **origin)
+        settle(
+            self.context,
+            "the date",
+            fix=f"For another date, give --set {self.role}.date=DATE.",
+            **origin,
+        )
         return midnight
 
     def _learn_sampling(self, head: Rows) -> None:
@@ -202,8 +208,8 @@ class Clock:
         if np.isnan(self.step) and self.method != "own":
             if len(raw) > 2:
                 raise InputError(
-                    f"its first {len(raw)} samples have only one time between them. Give their "
-                    f"rate in Hz, as in --set {self.role}.rate=10."
+                    f"its first {len(raw)} samples all share one time. Give their rate in Hz, as in "
+                    f"--set {self.role}.rate=10."
                 )
             self.method = "own"
         offsets = times - _with_date(head["stamp"])
@@ -286,24 +292,26 @@ class Clock:
             note(f"Samples between the log's times are spaced evenly, at {rate}.")
         if tally["moved"]:
             note(
-                f"The logger's stamps are regularised to {rate}: {tally['moved']} "
-                f"are moved, by {self.largest_shift / SECOND:.3f} s at most ({self.role}.regularise)."
+                f"The logger's timestamps are evened out to {rate}, which moves {tally['moved']} of "
+                f"them by up to {self.largest_shift / SECOND:.3f} s. To keep them as logged, give "
+                f"--set {self.role}.regularise=false."
             )
         if rescued := tally["by_logger"]:
-            note(f"{rescued} samples with no time from the sensor are timed by the logger.")
+            note("{} samples with no time from the sensor are timed by the logger.", rescued)
         if tally["apart"] > 0.01 * tally["compared"]:
             warn(
-                f"the logger's stamps differ from the sensor's clock by over a minute, in "
-                f"{tally['apart']} samples. The sensor's is used. If it is the one that is wrong, "
-                f"--set {self.role}.clock=logger."
+                "the logger's timestamps differ from the sensor's clock by over a minute, in "
+                f"{plural(tally['apart'], 'sample')}. The sensor's clock is used. If that is the "
+                f"wrong one, give --set {self.role}.clock=logger."
             )
         if tally["unset"]:
             warn(
-                f"the sensor's clock is not set to UTC in {tally['unset']} samples: it counts from "
-                "power-up. Their intervals are right, but their times match no other record."
+                f"the sensor's clock is not set to UTC in {plural(tally['unset'], 'sample')}: it "
+                "counts from power-up. The intervals are right, but the times match no other record. "
+                "Give the sensor UTC, or log with timestamps."
             )
         if tally["back"]:
             warn(
-                f"its time steps back {tally['back']} times: the clock was set, or pieces were "
-                "joined out of order. Check the times before you compare it with another record."
+                f"its time steps back {plural(tally['back'], 'time')}: the clock was set, or pieces "
+                "were joined out of order. Check the times before you compare it with another record."
             )

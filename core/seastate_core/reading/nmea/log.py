@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from seastate_core import InputError, Reporter
+from seastate_core import InputError, Reporter, plural
 from seastate_core.conventions import Array
 from seastate_core.plugin.location import HEAD_BYTES
 from seastate_core.reading import wide_encoding
@@ -179,12 +179,12 @@ class LogDecoder(Decoder):
         sought = ", ".join(one.title for one in allowed)
         found = [", ".join(name for name, _ in self._seen.most_common(8))] if self._seen else []
         if unverified := self._tally["unverified"]:
-            found.append(f"{unverified} sentences that are cut or fail their checksum")
+            found.append(f"{plural(unverified, 'sentence')} cut short or with a bad checksum")
         fix = "Give the log of the motion sensor."
         if self.options.device or self._chosen:
             fix = f"Check {self.context.role}.{'device' if self.options.device else 'telegram'}."
         elif self._seen.keys() & _MOTION_SENTENCES:
-            fix = "Its telegrams are for another reader."
+            fix = "Its telegrams are for another reader: give the file without a reader's name."
         holds = f"only {', and '.join(found)}" if found else "and no other sentence"
         return InputError(f"it holds no motion telegram ({sought}), {holds}. {fix}")
 
@@ -216,12 +216,16 @@ class LogDecoder(Decoder):
             where = f" The first damage is in line {self._first_damage}." if placed else ""
             note(f"Skipped: {skipped}.{where}")
         if tally["joined"]:
-            note(f"{tally['joined']} whole sentences are joined to the next, and are read apart.")
+            note(
+                "{} whole sentences are on the same line as the next, and are read separately.",
+                tally["joined"],
+            )
         for other in self._others:
             if tally[other.name]:
                 note(
-                    f"{tally[other.name]} samples of {other.title} are not used. To read them in "
-                    f"place of {telegram.title}, --set {self.context.role}.telegram={other.name}."
+                    f"{{}} samples of {other.title} are not used. To read them in place of "
+                    f"{telegram.title}, give --set {self.context.role}.telegram={other.name}.",
+                    tally[other.name],
                 )
 
 

@@ -76,8 +76,11 @@ def pashr(head: Scan, good: int | None, role: str) -> Telegram:
     }
     if staged:  # a higher stage is a stricter choice, and contradicts nothing
         worded = dict([next(iter(worded.items()))])
-    fix = f"Set {role}.pashr_good to 1 for POS MV and NovAtel, 0 for iXblue and SBG, or 2 for Trimble."
-    status = partial(settle, fact="the last field of a sound $PASHR", fix=fix, **worded)
+    fix = (
+        f"Give --set {role}.pashr_good=1 for POS MV and NovAtel, =0 for iXblue and SBG, or =2 for "
+        "Trimble."
+    )
+    status = partial(settle, fact="the last field of a valid $PASHR", fix=fix, **worded)
 
     def read(fields: Fields) -> Rows:
         last = fields.number(_STATUS)

@@ -27,7 +27,7 @@ class LogOptions(Options):
         None,
         ge=0.1,
         le=1000,
-        description="Samples a second. Needed where the log has no times at all.",
+        description="The sampling rate in Hz. Needed where the log has no times at all.",
     )
     clock: Literal["sensor", "logger", "count"] | None = Field(
         None,
@@ -36,7 +36,7 @@ class LogOptions(Options):
     )
     regularise: bool = Field(
         True,
-        description="Take the jitter out of a logger's stamps, as the sensor's rate is steady.",
+        description="Take the jitter out of a logger's timestamps, since the sensor's rate is steady.",
     )
     day_first: bool | None = Field(
         None, description="Whether a logger's 03/04/2022 is the 3rd of April."
@@ -70,7 +70,8 @@ class LogOptions(Options):
         None,
         ge=0,
         le=4,
-        description="The last field of a sound $PASHR: 1 from a POS MV, 0 from iXblue and SBG. "
-        "From Trimble it is a stage of alignment: give the lowest to keep, 2 to 4. "
-        "Default: by the sentences around it.",
+        description="The last field of a valid $PASHR: 1 from a POS MV, 0 from iXblue and SBG. "
+        "From Trimble "
+        "it is a stage of alignment: give the lowest to keep, 2 to 4. Default: by the sentences "
+        "around it.",
     )

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from seastate_core import InputError
+from seastate_core import InputError, plural
 from seastate_core.reading import Clue, settle
 from seastate_core.reading.nmea.clock import Clock
 from seastate_core.reading.nmea.heave import SMART_HEAVE_DELAY, Correlation, DelayRemover
@@ -99,7 +99,7 @@ class Record:
         faults = Counter({wording: self.flagged[wording] for wording in FAULTS.values()})
         skipped = self.skipped + (Counter() if self.options.keep_flagged else faults)
         causes = ", ".join(f"{number} {cause}" for cause, number in skipped.most_common())
-        advice = f" To read flagged samples anyway, {self.key}.keep_flagged=true."
+        advice = f" To read flagged samples anyway, give {self.key}.keep_flagged=true."
         anyway = advice if skipped & faults else ""
         if not self.kept:
             raise InputError(
@@ -113,15 +113,20 @@ class Record:
             warn(f"only {self.kept} of its {self.total} samples can be used: {causes}.{anyway}")
         if self.options.keep_flagged and faults.total():
             kept = ", ".join(f"{number} {cause}" for cause, number in (+faults).items())
-            warn(f"samples that the sensor does not vouch for are kept: {kept}.")
+            warn(
+                f"samples that the sensor flags are kept: {kept}. To skip them, leave out the key "
+                f"{self.context.role}.keep_flagged."
+            )
         for fault in PARTIAL_FAULTS:
             if number := self.flagged[fault]:
                 note(
-                    f"The {fault.removesuffix('_invalid')} of {number} samples is flagged invalid, and "
-                    f"is {'kept' if self.options.keep_flagged else 'left out'}."
+                    f"The {fault.removesuffix('_invalid')} of {plural(number, 'sample')} is flagged "
+                    f"invalid, and is {'kept' if self.options.keep_flagged else 'left out'}."
                 )
         for name, number in sorted((+self.zeros).items()):
-            note(f"The {name} of the first {number} samples is only zeros, and is left out.")
+            note(
+                f"The {name} of the first {plural(number, 'sample')} is only zeros, and is left out."
+            )
         self.clock.report()
         in_step = "heave" in self.present and not self._report_delay(title)
         altitude = self.correlations["altitude"].at_zero_lag * in_step
@@ -137,23 +142,24 @@ class Record:
             clues = {"guess": Clue(delay, "it has the mark of Smart Heave")}
         else:
             clues = {"producer": Clue(delay, f"{title} is normally in real time")}
-        fix = f"If it is real-time heave, --set {key}=0."
+        fix = f"If it is real-time heave, give --set {key}=0."
         settle(self.context, "the delay of heave", fix=fix, **clues)
         if self.delay:
-            self.context.note("Heave is moved back, which leaves the log's end without it.")
+            self.context.note("Heave is moved back in time, so the end of the log has no heave.")
         for other, correlation in self.correlations.items():
             if lag := correlation.delay:
                 self.context.warn(
-                    f"its heave runs {abs(lag)} s {'behind' if lag > 0 else 'ahead of'} its "
-                    f"{other}, which ruins cross-spectra and wave directions. Smart Heave is "
-                    f"{SMART_HEAVE_DELAY} s late: {self.key}.heave_delay={max(self.delay + lag, 0):g}."
+                    f"its heave runs {abs(lag)} s {'behind' if lag > 0 else 'ahead of'} its {other}, "
+                    "which ruins cross-spectra and wave directions. Smart Heave is "
+                    f"{SMART_HEAVE_DELAY} s late. Correct the delay with "
+                    f"{self.key}.heave_delay={max(self.delay + lag, 0):g}."
                 )
                 return True
         other_kind = self.smart[0 if self.delay else 1]
         if self.options.heave_delay is None and other_kind > max(0.05 * self.smart.total(), 9):
             self.context.warn(
                 f"Smart Heave, which is {SMART_HEAVE_DELAY} s late, seems to be selected in only "
-                f"{self.smart[1]} of its samples. Read the parts apart, each with its "
-                f"{self.context.role}.heave_delay."
+                f"{self.smart[1]} of its samples. Split the log, and read each part with its own "
+                f"{self.key}.heave_delay=SECONDS."
             )
         return False

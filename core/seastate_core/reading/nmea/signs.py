@@ -32,13 +32,13 @@ class Signs:
         r, checked = f"r = {correlation:.2f}", abs(correlation) > _CONCLUSIVE
         clues = {"key": Clue(sense, key)} if self.given[motion] else {}
         fix = (
-            "Check the sensor's setup, and say which it is with "
-            f"--set {key}={sense} or {_OPPOSITE[sense]}."
+            f"Check the sensor's setup, and say which it is with --set {key}={sense} or "
+            f"={_OPPOSITE[sense]}."
         )
         doubt = f"the sign of {motion} in {title} is not certain"
         if contrary := correlation < -_CONCLUSIVE:
             doubt = f"its heave falls as its altitude rises ({r}), so the sign of heave is probably wrong"
-            fix = f"Unless {context.role}.flip turns it already, --set {key}={_OPPOSITE[sense]}."
+            fix = f"Unless {context.role}.flip reverses it already, give --set {key}={_OPPOSITE[sense]}."
         if motion in self.unconfirmed and not clues:
             agrees = Clue(sense, f"it agrees with the logged altitude, {r}")
             clues = (

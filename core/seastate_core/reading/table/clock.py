@@ -7,7 +7,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from seastate_core import InputError
+from seastate_core import InputError, plural
 from seastate_core.conventions import Array
 from seastate_core.reading.stamps import (
     DAY,
@@ -223,9 +223,9 @@ class Clock:
 
     def _mixed(self, example: str) -> InputError:
         return InputError(
-            f"some of its dates have the day first and some the month, from {example}. A "
-            "spreadsheet may have swapped them: export it again. If few are wrong: Say which it is "
-            f"with {self.sheet.key('date_order=dmy')}, =mdy or =ymd."
+            f"some of its dates have the day first and some the month, from {example}. A spreadsheet "
+            "may have swapped them: export it again. If only a few are wrong, give the order of the "
+            f"rest with {self.sheet.key('date_order=dmy')}, =mdy or =ymd."
         )
 
     def _order(self, name: str, stamps: Stamps, example: str) -> str:
@@ -272,13 +272,15 @@ class Clock:
         missing = self.sheet.total(f"{names} lost", len(written), len(times), first)
         if unreadable and missing and (unreadable.count or missing.count == missing.among):
             what = (
-                f"{unreadable.count or missing.count} times in {label} cannot be read (the first is "
-                f"{unreadable.first or missing.first})"
+                f"{plural(unreadable.count or missing.count, 'time')} in {label} cannot be read (the "
+                f"first is {unreadable.first or missing.first})"
             )
             if missing.count == missing.among or unreadable.count > max(1, 0.2 * missing.among):
                 raise InputError(
                     f"{what}. Write times as 2025-03-01T06:00:00.0Z, check any date_order, or name "
                     f"another column with {self.sheet.key(f'columns.{names[0]}=COLUMN')}."
                 )
-            self.context.warn(f"{what}, and their rows are left out. Mend them.")
+            self.context.warn(
+                f"{what}. Rows without a time are left out. Correct those times in the file."
+            )
         return times

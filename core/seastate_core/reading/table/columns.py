@@ -167,7 +167,10 @@ def column_labelled(labels: Sequence[Sequence[str]], wanted: str, key: str) -> i
     ):
         found = [at for at, own in enumerate(labels) if sought in map(form, own)]
         if len(found) > 1:
-            raise JobError(f"{key}: several columns are called {wanted}. Give its number, from 1.")
+            raise JobError(
+                f"{key}: several columns are called {wanted}. Give the column's number, counted from "
+                "1."
+            )
         if found:
             return found[0]
     if wanted in map(str, range(1, len(labels) + 1)):

@@ -55,7 +55,7 @@ def _scale(
         if typical > _SERIAL_DAYS[1]:
             raise InputError(
                 f"its {sheet.label(name)} counts days, near {typical:.0f}, from an unknown date. Give "
-                f"that as in {sheet.key(f'units.{name}=d')} {sheet.key('epoch=DATE')}."
+                f"that date with {sheet.key(f'units.{name}=d')} {sheet.key('epoch=DATE')}."
             )
         unit = "serial"
 

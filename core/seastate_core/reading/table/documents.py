@@ -41,7 +41,8 @@ def _parsed(text: str) -> Any:
 
 def _too_deep() -> InputError:
     return InputError(
-        f"it is JSON that is nested beyond the limit of {DEEPEST_NESTING} levels. Write it again."
+        f"it is JSON that is nested beyond the limit of {DEEPEST_NESTING} levels. Save the table as "
+        "CSV."
     )
 
 

@@ -67,10 +67,11 @@ def report_incomplete(
     """Note the rows that lack a value on one of the named axes, or refuse a table of only those."""
     axes = ", ".join(names)
     if not complete.any():
-        raise InputError(f"none of its rows has each of {axes}. Fill them in.")
+        raise InputError(f"none of its rows has all of {axes}. Fill them in.")
     if len(skipped := np.unique(lines[~complete])):
         context.note(
-            f"{len(skipped)} rows that lack one of {axes} are skipped (the first is line {skipped[0]})."
+            f"{{}} rows without one of {axes} are skipped (the first is line {skipped[0]}).",
+            len(skipped),
         )
 
 

@@ -214,8 +214,8 @@ def _settled(sheet: Sheet, location: Location, options: TimedOptions) -> Sensor:
     context = sheet.context
     if isinstance(context, PluginContext) and context.inputs.is_live:
         raise JobError(
-            "a raw IMU cannot be watched, since heave without lag needs the minutes that follow each "
-            "sample. Repeat `seastate run` on the log instead."
+            "a raw IMU cannot be watched, because its heave is computed from the minutes before and "
+            "after each sample. Repeat `seastate run` on the log instead."
         )
     ahead = _silent(location, options, context)
     imu = Imu(ahead, location, options)

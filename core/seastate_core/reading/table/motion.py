@@ -90,8 +90,8 @@ def _opened(location: Location, options: TimedOptions, context: Reporter) -> She
     if not (has_imu(sheet, location) or any(name in sheet for name in MOTIONS)):
         refusal = sheet.lacks(f"a motion ({', '.join(MOTIONS)})", "heave")
         raise InputError(
-            f"{refusal} A raw IMU has columns.acc_x to columns.gyro_z. Waves and RAOs have "
-            "waves.columns and rao.columns."
+            f"{refusal} For a raw IMU, name acc_x to gyro_z in the same way. If it holds waves or an "
+            "RAO, use waves.columns or rao.columns."
         )
     if not choose_time_columns(sheet):
         raise sheet.lacks("the time", "time")
@@ -172,7 +172,7 @@ def _is_compass(sheet: Sheet, options: TimedOptions) -> bool:
         f"its {label} runs from {yaw.min():g}° to {yaw.max():g}°, like a compass heading, where yaw "
         "is a small motion with the bow to port positive. If it is clockwise from north, say "
         f"{sheet.key(f'columns.heading={number}')}. To keep it as yaw, say "
-        f"the same for columns.yaw; to leave it out, {sheet.key('columns.yaw=')}."
+        f"{sheet.key(f'columns.yaw={number}')}. To leave it out, give that key an empty value."
     )
 
 
@@ -181,8 +181,9 @@ def _check_unstated_units(sheet: Sheet, channels: dict[str, Array]) -> None:
     for name in ("heave", "elevation"):
         if unstated.get(name, 0.0) > _LARGEST_HEAVE:
             raise InputError(
-                f"its {sheet.label(name)} states no unit, and swings by ±{unstated[name]:.3g} as a "
-                f"rule, too much for metres. Give the unit, as in {sheet.key(f'units.{name}=cm')}."
+                f"its {sheet.label(name)} states no unit, and typically swings by "
+                f"±{unstated[name]:.3g}, which is too much for metres. Give the unit, as in "
+                f"{sheet.key(f'units.{name}=cm')}."
             )
     if {"roll", "pitch"} <= unstated.keys() and len(channels.get("heave", ())) > 100:
         tilt, heave = max(unstated["roll"], unstated["pitch"]), _scatter(channels["heave"])

@@ -44,7 +44,8 @@ def opened_table(
     (page, layout), others = fitting[0], [page.name for page, _ in fitting[1:]]
     if page.unread:
         context.note(
-            f"Only the main table is read, and not: {', '.join(page.unread)}. netCDF keeps all."
+            f"Only the main table is read, and not: {', '.join(page.unread)}. To keep every table, "
+            "write the result as netCDF."
         )
     if others and "format_version" not in layout.labels:
         context.warn(

@@ -18,11 +18,14 @@ class TableOptions(Options):
 
     columns: dict[str, str] = Field(
         default_factory=dict,
-        description="columns.NAME=the table's own label, or its number from 1. Empty leaves NAME out.",
+        description="Which column holds NAME, as columns.NAME=LABEL or its number from 1. An empty value "
+        "leaves NAME out.",
     )
     units: dict[str, str] = Field(
         default_factory=dict,
-        description="units.NAME=cm, rad, kn, rad/s, ...: in place of the unit that the header gives.",
+        description="The unit of NAME, such as cm, rad, kn or rad/s, in place of the unit that "
+        "the header "
+        "gives.",
     )
     missing: Names = Field((), description="Further numbers or words that mark a missing value.")
     decimal: Literal["point", "comma"] | None = Field(
@@ -45,20 +48,27 @@ class TimedOptions(TableOptions):
 
     sheet: str | None = Field(
         None,
-        description="Of a workbook's sheets or a document's tables: its name, or its number from 1. "
-        "Default: the first that fits.",
+        description="Which sheet of a workbook, or table of a JSON file, to read: its name, or "
+        "its number "
+        "from 1. Default: the first that fits.",
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, description="The order of day, month and year, where the dates do not show it."
     )
     timezone: str | None = Field(
-        None, description="Of times that state none: +01:00 or Europe/Oslo. Default: UTC."
+        None,
+        description="The zone of times that state none, such as +01:00 or Europe/Oslo. Default: UTC.",
     )
     epoch: Time | None = Field(
-        None, description="What times without a date count from. Default: 1970-01-01."
+        None,
+        description="The moment from which times without a date are counted. Default: 1970-01-01.",
     )
     declination: float | None = Field(
-        None, ge=-180, le=180, description="Degrees east, added to directions that are magnetic."
+        None,
+        ge=-180,
+        le=180,
+        description="The magnetic declination in degrees, east positive. It is added to "
+        "magnetic directions.",
     )
 
     @field_validator("timezone")
@@ -74,13 +84,15 @@ class MotionTableOptions(TimedOptions):
 
     axes: str | None = Field(
         None,
-        description="Where a raw IMU's x, y and z point, each of forward, back, left, right, up and "
-        "down: frd, flu, rfu, ... Default: x forward, and z by gravity.",
+        description="Where a raw IMU's x, y and z point, as three initials of forward, back, "
+        "left, right, up "
+        "and down, such as frd or flu. Default: x forward, and z by gravity.",
     )
     gravity: Literal["up", "down"] | None = Field(
         None,
-        description="Which way a raw IMU's acceleration points at rest. Default: up, so that an axis "
-        "that points up reads +g. Apple's point down.",
+        description="Which way a raw IMU's acceleration points at rest. Default: up, so that an "
+        "axis that "
+        "points up reads +g. For Apple's sensors it is down.",
     )
 
     @field_validator("axes")

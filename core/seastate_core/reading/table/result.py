@@ -67,7 +67,7 @@ def _read(sheet: Sheet) -> xr.Dataset:
     if "amplitude" in columns:
         attrs |= {n: columns.pop(n)[0] for n in ("depth", "draught") if n in columns}
     if "time" in columns and (timeless := np.isnat(columns["time"])).any():
-        sheet.context.note(f"{timeless.sum()} rows without a time are skipped.")
+        sheet.context.note("{} rows without a time are skipped.", timeless.sum())
         columns = {name: values[~timeless] for name, values in columns.items()}
 
     result = _over_axes(columns)

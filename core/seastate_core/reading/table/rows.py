@@ -204,10 +204,10 @@ class _RowFilter:
             which = f"the header's {width} cells (the first is {self.misfits.first})"
             if self.misfits.count > max(0.2 * kept, bool(kept)):
                 raise InputError(
-                    f"{self.misfits.count} of its rows do not have {which}. Give every row a cell "
-                    "for each column; with decimal commas, part the cells by semicolons."
+                    f"{self.misfits.count} of its rows do not have {which}. Give every row a cell for "
+                    "each column; with decimal commas, separate the cells by semicolons."
                 )
-            context.note(f"{{}} rows are skipped that do not have {which}.", self.misfits.count)
+            context.note(f"{{}} rows are skipped for not having {which}.", self.misfits.count)
         if not kept:
             raise InputError(
                 "it has a header, but no rows of values. Check that it was saved whole."

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from seastate_core import InputError
+from seastate_core import InputError, plural
 from seastate_core.conventions import Array
 from seastate_core.reading.directions import turned
 from seastate_core.reading.remarks import factors, quantity
@@ -43,7 +43,10 @@ class Sheet(Table):
             cells = np.concatenate([block for block in blocks if block.dtype == object])
             values[~plain], unreadable[~plain] = self._from_text(name, cells, ~plain, missing)
         if (marked := np.isin(values, self.options.missing_numbers)).any():
-            self.context.note(f"{{}} values of {name} are given as missing.", int(marked.sum()))
+            self.context.note(
+                f"{{}} values of {name} match the key {self.context.role}.missing, and are left out.",
+                int(marked.sum()),
+            )
         return np.where(marked, np.nan, values * self.columns[name].scale), unreadable
 
     def _from_text(
@@ -62,8 +65,8 @@ class Sheet(Table):
         except numerals.AmbiguousNumberError as error:
             line = self.lines[rows][np.argmax(bare == error.args[0])]
             raise InputError(
-                f"line {line} has {error.args[0]} as {self.label(name)}, where the mark may part "
-                f"decimals or thousands. Say which mark is the decimal one with "
+                f"line {line} has {error.args[0]} as {self.label(name)}, in which the mark could be a "
+                "decimal mark or a thousands separator. Say which mark is the decimal one with "
                 f"{self.key('decimal=comma')} or =point."
             ) from None
 
@@ -88,12 +91,16 @@ class Sheet(Table):
         )
         if faults and (count := faults.count):
             what = (
-                f"{count} cells of {self.label(name)} are not numbers (the first is {faults.first})"
+                f"{self.label(name)} has {plural(count, 'cell')} with no number (the first is "
+                f"{faults.first})"
             )
-            fix = f"Mend them, or if that marks a missing value say so with {self.key('missing=TEXT')}."
+            fix = (
+                "Correct them, or if that text marks a missing value, say so with "
+                f"{self.key('missing=TEXT')}."
+            )
             if count > max(1, _MOST_UNREADABLE * (count + faults.among)):
                 raise InputError(f"{what}. {fix}")
-            self.context.warn(f"{what}, and are left out. {fix}")
+            self.context.warn(f"{what}. Such cells are left out. {fix}")
         kind = quantity(name)
         if not self.ours and kind not in ("freq", "omega", "period"):
             lowest, highest = _POSSIBLE.get(kind, (-np.inf, np.inf))

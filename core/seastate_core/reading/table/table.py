@@ -61,8 +61,8 @@ class Table:
             )
         if layout is None:
             raise InputError(
-                "it holds no table. One needs a row of column names, and rows of values parted by "
-                "commas, semicolons, tabs or blanks."
+                "it holds no table. A table needs a row of column names, and rows of values "
+                "separated by commas, semicolons, tabs or blanks."
             )
         self.layout: Layout = layout
         self.attrs, self.stored_units = (
@@ -210,13 +210,16 @@ class Table:
             if column.label.lower() != name and (self._role != "waves" or name in TIME_NAMES)
         ]
         if renamed:
-            self.context.note(f"Columns are read thus: {', '.join(renamed)}.")
+            self.context.note(f"Columns are read as follows: {', '.join(renamed)}.")
         if unused := tuple(self.others()):
             self.context.note(f"These columns are not used: {listing(unused)}.")
         for name in (
             () if self._role == "waves" else self.options.units.keys() - self.columns.keys()
         ):
-            self.context.warn(f"{self.context.role}.units.{name} is not used: no column is {name}.")
+            self.context.warn(
+                f"{self.context.role}.units.{name} is not used, because no column is read as {name}. "
+                f"Name one with {self.key(f'columns.{name}=COLUMN')}."
+            )
         if self.options.model_fields_set - {"columns", "missing", "decimal"}:
             return
         all_stated = all(self.stated(name).unit for name in self.columns if name not in _TEXTS)
@@ -229,9 +232,9 @@ class Table:
             )
             if phrase and not described and not (self.zone and ZONE_ABOVE.search(line)):
                 self.context.warn(
-                    f"line {number} speaks of {phrase[0]!r}, and text above the header is not "
-                    "interpreted. If the columns' own labels do not say the same, set the unit, "
-                    "sign or zone with the keys that `seastate plugins table` lists."
+                    f"line {number} mentions {phrase[0]!r}, but text above the header is not "
+                    "interpreted. If the columns' own labels do not say the same, set the unit, sign "
+                    "or zone with the keys that `seastate plugins table` lists."
                 )
 
     @property

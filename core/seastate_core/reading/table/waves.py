@@ -66,13 +66,16 @@ def read_wave_table(location: Location, options: WaveTableOptions, context: Repo
         when = {"time": clock.times()}
     else:
         start = np.datetime64(options.epoch or context.job.start or "1970-01-01", "us")
-        context.note(f"It gives no time: {start.astype('M8[m]')} is taken.")
+        context.note(
+            f"It gives no time, so {start.astype('M8[m]')} is used. Give another with --set "
+            "start=TIME."
+        )
         when = {"time": np.full(len(sheet.lines), start)}
     if "issued" in sheet:
         when["issued"] = clock.column("issued")
     if "flag" in sheet and (flags := [flag for flag in sheet.text("flag") if flag.strip()]):
         words = ", ".join(sorted({word for flag in flags for word in flag.split()}))
-        context.note(f"{len(flags)} rows were flagged when they were estimated ({words}).")
+        context.note(f"{{}} rows were flagged when they were estimated ({words}).", len(flags))
 
     rows = _Rows(sheet) if axis is None else _Spectra(sheet, axis, when)
     placed = {name: [rows.placed(one)] for name, one in found.items()}
@@ -129,9 +132,10 @@ def _warn_of_a_bare_direction(sheet: Sheet) -> None:
     guessed = "dir" in sheet and not sheet.options.columns.keys() & {"dir", "dm"}
     if guessed and follows_a_speed(sheet.layout, column := sheet.columns["dir"]):
         sheet.context.warn(
-            f"its {sheet.label('dir')} follows a speed of wind or current, but is taken as the waves' "
-            f"direction. Confirm that with {sheet.key(f'columns.dm={column.index + 1}')}, or leave it "
-            f"out with {sheet.key('columns.dir=')}."
+            f"its {sheet.label('dir')} stands next to the speed of the wind or current, but is taken "
+            "as the waves' direction. Confirm that with "
+            f"{sheet.key(f'columns.dm={column.index + 1}')}, or leave it out with "
+            f"{sheet.key('columns.dir=')}."
         )
 
 

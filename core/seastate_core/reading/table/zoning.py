@@ -96,7 +96,7 @@ class Zoning:
             summer[twice] = _inferred(every, zone).reindex(lines[twice]).to_numpy("M8[us]")
         if lost := np.isnat(summer).sum():
             self.context.note(
-                "{} times fall in the hour that summer time skips or repeats.", int(lost)
+                "{} times are in the hour that summer time skips or repeats.", int(lost)
             )
         return summer
 

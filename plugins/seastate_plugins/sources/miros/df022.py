@@ -62,10 +62,14 @@ def read(location: Location, options: MirosOptions, context: Reporter) -> xr.Dat
             damaged += values is None
             tables[name][:, row] = np.nan if values is None else values
     if undated := len(telegrams) - len(dated):
-        context.note(f"{undated} telegrams of another format, or with no valid time, are skipped.")
+        context.note("{} telegrams of another format, or with no valid time, are skipped.", undated)
     if damaged:
-        context.note(f"{damaged} wave blocks that are cut or damaged are skipped.")
-    settle(context, "the time zone", convention=Clue("UTC", "custom, as the telegrams name none"))
+        context.note("{} wave blocks that are cut or damaged are skipped.", damaged)
+    settle(
+        context,
+        "the time zone",
+        convention=Clue("UTC", "common practice, since the telegrams name none"),
+    )
     sensors = {name: dict(zip(_PLACES, table, strict=True)) for name, table in tables.items()}
     times = np.array([time for time, _ in dated], "datetime64[s]")
     return one_sensor(times, sensors, options, context)

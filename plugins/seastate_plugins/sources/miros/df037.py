@@ -40,7 +40,7 @@ def _columns(file: Sections) -> tuple[dict[tuple[str, str], int], int]:
             if units[column] != unit:
                 raise InputError(
                     f"{file.location} gives {code.title()} in {units[column].lower()}, where "
-                    f"{unit.lower()} belongs. Export it in that unit."
+                    f"{unit.lower()} is expected. Export it in that unit."
                 )
             columns.setdefault((blocks[column], name), column)
     if "HM0" not in codes:
@@ -80,7 +80,9 @@ def read(location: Location, options: MirosOptions, context: Reporter) -> xr.Dat
     times, records = file.records(parse, context)
     values, good = (np.array(each) for each in zip(*records, strict=True))
     if flagged := np.count_nonzero(~good[:, list(columns.values())]):
-        context.note(f"{flagged} values whose status is not {' or '.join(accepted)} are dropped.")
+        context.note(
+            f"{{}} values whose status is not {' or '.join(accepted)} are dropped.", flagged
+        )
     values = np.where(good, values, np.nan)
     codes = file.text("Parameter_Code").split()
     sensors: dict[str, Sensor] = {block: {} for block, name in columns if name == "hs"}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from seastate_core import InputError, Location, Reporter
+from seastate_core import InputError, Location, Reporter, plural
 from seastate_core.conventions import Array
 from seastate_core.reading import Clue, settle
 from seastate_core.waves import regrid_direction
@@ -105,13 +105,14 @@ def _headings(records: list[Record], context: Reporter) -> Array:
     if (missing := np.isnan(headings)).any():
         headings[missing] = context.job.heading
         context.note(
-            f"{missing.sum()} spectra relative to the bow have no heading, and are turned to true "
-            f"north by the job's, {context.job.heading:g}°."
+            f"The job's heading turns {plural(missing.sum(), 'spectrum', 'spectra')} with no heading "
+            f"from the bow to true north. It is {context.job.heading:g}°."
         )
     if turning := sum(record.heading_spread > _TURNING for record in records):
         context.warn(
-            f"the heading varied by over {_TURNING:g}° during {turning} records. Their directions "
-            "are less sure, and their spread may be too wide."
+            f"the heading varied by over {_TURNING:g}° during {plural(turning, 'record')}, whose "
+            "directions are less certain and whose spread may be too wide. Prefer records on a "
+            "steady heading."
         )
     return headings
 
@@ -128,8 +129,9 @@ def _true_spectra(efth: Array, turns: Array, context: Reporter) -> tuple[Array, 
     steps = (turns - turns[0]) / bins[1]
     if shared := np.count_nonzero(np.abs(steps - np.round(steps)) > 1e-6):
         context.note(
-            f"{shared} spectra with other headings are put on the first one's directions, keeping "
-            "their energy and mean direction."
+            "The first spectrum's directions are also used for "
+            f"{plural(shared, 'spectrum', 'spectra')} with another heading, keeping the energy and "
+            "mean direction."
         )
     return efth, common
 

@@ -86,7 +86,7 @@ class Sections:
 
     def _wrong(self, key: str, expected: str) -> InputError:
         return InputError(
-            f"{self.location} gives {key} as {self.text(key)[:40]!r}, where {expected} belongs. "
+            f"{self.location} gives {key} as {self.text(key)[:40]!r}, where {expected} is expected. "
             "Mend its header, or copy the file again."
         )
 
@@ -116,7 +116,8 @@ class Sections:
             )
         for reason, count in skipped.items():
             context.note(
-                f"{count} records are skipped, the first at line {first[reason]}: each {reason}."
+                f"{{}} records are skipped, the first at line {first[reason]}: each {reason}.",
+                count,
             )
         settle(
             context, "the time zone", stated=Clue("that of each record", "the word after its time")

@@ -81,7 +81,7 @@ def seastate_sources() -> list[Source]:
         Source(
             name="netcdf",
             role="motion",
-            summary="Motion in netCDF, under our names or CF's.",
+            summary="Motion in netCDF, under seastate's names or CF's.",
             options=RecordOptions,
             read=partial(_read, motion.read),
             blocks=_blocks,
@@ -91,7 +91,7 @@ def seastate_sources() -> list[Source]:
         Source(
             name="netcdf",
             role="waves",
-            summary="Spectra or parameters in netCDF, under our names, wavespectra's or CF's.",
+            summary="Spectra or parameters in netCDF, under seastate's names, wavespectra's or CF's.",
             options=WaveOptions,
             read=partial(_read, waves.read),
             recognises=partial(recognises, "waves"),

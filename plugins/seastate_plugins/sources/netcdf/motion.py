@@ -27,11 +27,15 @@ _LARGEST_YAW = 30.0  # degrees, as a median
 class RecordOptions(Options):
     site: str | None = Field(
         None,
-        description="Of several sites: its name, or its number from 1. "
-        "Default: the nearest with values to the job's position.",
+        description="Which of several sites to read, by name or by number from 1. Default: the site with "
+        "data that is nearest to the job's position.",
     )
     declination: float | None = Field(
-        None, ge=-180, le=180, description="Degrees east, added to directions that are magnetic."
+        None,
+        ge=-180,
+        le=180,
+        description="The magnetic declination in degrees, east positive. It is added to "
+        "magnetic directions.",
     )
 
 
@@ -110,7 +114,7 @@ def _channels(
             continue
         if not records.fits(variable):
             context.note(
-                f"{variable.name} does not lie over the time of {main.name}, and is not used."
+                f"{variable.name} does not share the times of {main.name}, and is not used."
             )
             continue
         factor, turn, opposite = cf.factor(variable, unit, context), 0.0, False
@@ -124,7 +128,7 @@ def _channels(
         if name == "yaw" and not file.kind and _is_compass(channel, records):
             context.warn(
                 f"its {variable.name} looks like a compass heading and not a small motion, and is not "
-                "used. If it is the heading, call it so."
+                "used. If it is the heading, rename the variable to heading."
             )
         else:
             channels[name] = channel

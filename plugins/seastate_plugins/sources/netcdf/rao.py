@@ -27,7 +27,9 @@ def read(file: File, options: Options, context: Reporter) -> xr.Dataset:
         )
     rao = file.whole()
     if "phase" in rao and set(rao["phase"].dims) != set(rao["amplitude"].dims):
-        raise InputError("its amplitude and phase lie over different dimensions. Mend them.")
+        raise InputError(
+            "its amplitude and phase have different dimensions. Give both over dof, freq and beta."
+        )
     if "dof" in rao.coords:
         rao["dof"] = [n.decode("latin-1") if isinstance(n, bytes) else n for n in rao["dof"].values]
     for name, unit in _UNITS.items():

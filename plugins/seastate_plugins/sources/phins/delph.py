@@ -68,8 +68,8 @@ class DelphDecoder(Decoder):
             self.context.note(f"Cells that cannot be read are left out: {counts}.")
             if unread["date"] > self._count / 2:
                 self.context.warn(
-                    f"its dates are not {self._date_format}, and are not used. If they end with "
-                    f"the year, --set {self.context.role}.day_first=true or false."
+                    f"its dates are not {self._date_format}, and are not used. If they end with the "
+                    f"year, give --set {self.context.role}.day_first=true or =false."
                 )
         return rows
 
@@ -83,7 +83,7 @@ class DelphDecoder(Decoder):
         if not {"time", "roll", "pitch"} <= set(names):
             return
         if len(set(names)) < len(names):
-            raise InputError("it names a column twice. Export it again with each once.")
+            raise InputError("it names a column twice. Export it again with each column once.")
         self._names, self._separator = names, separator
         stated = re.search(r"(yyyy|mm|dd)\W(mm|dd)\W(yyyy|dd)", self._comments.get("date", ""))
         order = stated.groups() if stated and len({*stated.groups()}) == 3 else ("yyyy", "mm", "dd")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from seastate_core import InputError, Reporter
+from seastate_core import InputError, Reporter, plural
 from seastate_core.conventions import Array
 from seastate_core.reading.nmea import Decoder, LogOptions
 from seastate_plugins.sources.phins import status
@@ -152,28 +152,29 @@ class StdbinDecoder(Decoder):
     def _report(self) -> None:
         if not self._frames:
             raise InputError(
-                "it holds no STDBIN frame with a right checksum. Copy it again, as binary."
+                "it holds no STDBIN frame with a valid checksum. Copy it again, as binary."
             )
         if self._bytes_left:
             self.context.note(
-                f"Skipped: {self._bad} frames that are cut or have a bad checksum, and "
-                f"{self._bytes_left} bytes in all outside the {self._frames} sound frames."
+                f"Skipped: {plural(self._bad, 'frame')} cut short or with a bad checksum, and "
+                f"{self._bytes_left} bytes in all outside the {self._frames} valid frames."
             )
         if self._unchecked:
             self.context.warn(
-                f"no status is checked in {self._unchecked} frames: they have that of an AHRS "
-                "(blocks 18 to 20), whose bits are not published, so alignment and faults pass "
-                f"unseen. If block 20 has the bits of an Octans's $PHINF, {self._suspect} are "
-                f"flagged: to skip those, --set {self.context.role}.phinf=octans."
+                f"no status is checked in {plural(self._unchecked, 'frame')}, so alignment and faults "
+                "may go unnoticed: the status is that of an AHRS (blocks 18 to 20), whose bits are "
+                f"not published. If block 20 has the bits of an Octans's $PHINF, {self._suspect} are "
+                f"flagged: to skip those, give --set {self.context.role}.phinf=octans."
             )
         if self._without_status:
             self.context.note(
-                f"{self._without_status} frames have no algorithm or user status, so an alignment "
-                "in them cannot be seen."
+                "{} frames have no algorithm or user status, so an alignment there cannot be seen.",
+                self._without_status,
             )
         if self.options.heave_delay is None and self._zeroed > max(self._heaving / 2, 9):
             key = f"--set {self.context.role}.heave_delay"
             self.context.warn(
                 "its heave without lever arm is zero, so Smart Heave is selected on this port. The "
-                f"heave is taken as real-time ({key}=0). If it is 100 s late, {key}=100."
+                f"heave is taken as real-time. Confirm that with {key}=0, or if it is 100 s late, "
+                f"give {key}=100."
             )

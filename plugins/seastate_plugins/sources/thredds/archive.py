@@ -18,7 +18,10 @@ from seastate_plugins.sources.thredds.service import MOST_FAILURES, Service
 
 MOST_EMPTY = 60  # catalogues in a row with no run, after which the search ends
 MOST_UNDATED = 40  # files that are opened just to learn their times
-_TOO_DEEP = f"Folders beyond the limit of {DEEPEST_CATALOGUE} links are not searched. Start deeper."
+_TOO_DEEP = (
+    f"Folders beyond the limit of {DEEPEST_CATALOGUE} links are not searched. Give the address of a "
+    "folder further down."
+)
 _NOT_DATA = (".txt", ".md", ".pdf", ".html", ".xml", ".log", ".md5", ".tmp", ".part", ".png")
 
 
@@ -84,7 +87,8 @@ class Archive:
                 yield from self._walk(item, [*folders, catalogue.links[item]], depth + 1)
         if not depth and self._empty >= MOST_EMPTY:
             self._context.warn(
-                "The search ended early, because one folder after another gave no run."
+                "The search ended early, because one folder after another gave no run. Give the "
+                "address of the folder that holds the runs."
             )
 
     def _chosen(self, offered: list[Entry], has_dated_folders: bool) -> list[Entry]:
@@ -163,7 +167,7 @@ class Archive:
         if unused.unserved:
             hints.append(f"{unused.unserved} of its files have no OPeNDAP service: download them.")
         if unused.elsewhere:
-            hints.append(f"{unused.elsewhere} links lead to other hosts, and are not followed.")
+            hints.append(f"Links to other hosts are not followed, and it has {unused.elsewhere}.")
         return InputError(
             f"the catalogue offers no run to read. {' '.join(hints)}"
             if hints

@@ -99,7 +99,8 @@ class Extract:
             moved = distance((cells.latitude[0], cells.longitude[0]), *later).item()
             if moved > WARNING_DISTANCE:
                 self._context.warn(
-                    f"Its point moves by {moved / 1000:.0f} km, and is chosen by where it starts."
+                    f"Its point moves by {moved / 1000:.0f} km, and is chosen by where it starts. "
+                    "Check that its track follows yours."
                 )
         return cells
 
@@ -166,18 +167,20 @@ class Extract:
         context, counts = self._context, self._counts
         if counts["early"]:
             fate = "left out, being no forecast" if context.role == "forecast" else "kept"
-            context.note(f"{counts['early']} steps before their run's time of issue are {fate}.")
+            context.note(f"{{}} steps before the run's time of issue are {fate}.", counts["early"])
         if counts["timeless"]:
-            context.note(f"{counts['timeless']} steps with no time are dropped.")
+            context.note("{} steps with no time are dropped.", counts["timeless"])
         if counts["empty"]:
             context.warn(
-                f"{counts['empty']} steps are dropped, because the model has no waves at all in "
-                "them. The cell may be under ice, or the run not yet fully written."
+                "{} steps are dropped, because the model has no waves at all there. The cell may "
+                "be under ice, or the run not yet fully written.",
+                counts["empty"],
             )
         if counts["impossible"]:
             context.warn(
-                f"{counts['impossible']} steps with impossible values are dropped. The file may be "
-                "damaged: download it again."
+                "{} steps with impossible values are dropped. The file may be damaged: download it "
+                "again.",
+                counts["impossible"],
             )
         if len(self._parts) == 1:
             return self._parts[0]

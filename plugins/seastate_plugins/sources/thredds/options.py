@@ -15,14 +15,15 @@ class ThreddsOptions(WaveOptions):
     _direction_key: ClassVar[str] = "directions"
 
     preset: PresetName | None = Field(
-        None, description="Which of MET Norway's products it is. Default: told from the files."
+        None,
+        description="Which of MET Norway's products it is. Default: recognised from the files.",
     )
     files: str | None = Field(
         None, description="Which files of a catalogue to use, as a pattern such as *_C3_SPC_*."
     )
     directions: Sense | None = Field(
         None,
-        description="The same as direction.",
+        description="Another name for the key direction.",
     )
     max_distance: float | None = Field(
         None,

@@ -104,9 +104,9 @@ def _report(runs: list[Run], archive: Archive, context: Reporter) -> None:
         context.note(f"Runs that cover the period: {len(runs)}, {since}{newest.store.name}.")
     else:
         context.note(
-            f"The newest run is used: {newest.store.name}, issued {newest.last_issued} UTC. "
-            "For earlier runs too, set start."
+            f"The newest run is used: {newest.store.name}, issued {newest.last_issued} UTC. For "
+            "earlier runs too, give --set start=TIME."
         )
     if failures := archive.failures:
         which = "runs or folders are left out" if start else "newer runs are passed over"
-        context.warn(f"{len(failures)} {which}. The first, because {failures[0]}")
+        context.warn(f"{{}} {which}. The first, because {failures[0]}", len(failures))

@@ -185,7 +185,9 @@ class Service:
 
     def _too_slow(self, cause: str) -> RequestError:
         return abandoned(
-            cause, f"Try later. For a slow server, raise {self._context.role}.timeout."
+            cause,
+            "Try later. For a slow server, raise the limit, as in --set "
+            f"{self._context.role}.timeout=60s.",
         )
 
     @staticmethod

@@ -64,7 +64,8 @@ def read(location: Location, options: ThreddsOptions, context: WindowContext) ->
     if options.site is not None:
         if location.is_url:
             raise JobError(
-                f"a server's sites are chosen by position, and not by {context.role}.site."
+                f"a server's sites are chosen by position. Replace {context.role}.site with --set "
+                "position=[LATITUDE,LONGITUDE]."
             )
         with open_arrays(location) as arrays:
             return read_waves(arrays, options, context)

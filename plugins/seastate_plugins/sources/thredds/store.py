@@ -73,7 +73,7 @@ class Stored(Variable):
 
     def cut(self, where: Where) -> tuple[slice, ...]:
         if len(self.sizes) < len(self.dims):
-            raise InputError(f"its {self.name} lies twice over one dimension. Download it again.")
+            raise InputError(f"its {self.name} has the same dimension twice. Download it again.")
         return tuple(
             where.get(dim, slice(0, size)) for dim, size in zip(self.dims, self.shape, strict=True)
         )

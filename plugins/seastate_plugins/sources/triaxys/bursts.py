@@ -4,7 +4,7 @@ from datetime import datetime
 
 import numpy as np
 
-from seastate_core import InputError, Location, Reporter
+from seastate_core import InputError, Location, Reporter, plural
 from seastate_core.conventions import Array
 from seastate_plugins.sources.triaxys import log
 
@@ -47,24 +47,26 @@ def read(location: Location, context: Reporter) -> tuple[Array, Array, Array, Ar
     bursts = [burst for time, record in records.items() if (burst := _burst(time, record))]
     if not bursts:
         raise InputError(
-            f"{location} has no sound burst of motion (TSPHA). Give its spectra or parameters as "
+            f"{location} has no valid burst of motion (TSPHA). Give its spectra or parameters as "
             "--waves."
         )
     if skipped := len(records) - len(bursts):
         context.note(
-            f"{skipped} bursts are skipped, whose heave is incomplete, impossible or at odds with "
-            "the buoy's own Hm0."
+            "{} bursts are skipped, whose heave is incomplete, impossible or at odds with the "
+            "buoy's own Hm0.",
+            skipped,
         )
     invalid = [samples for _, samples, step in bursts if not _follows_the_water(samples, step)]
     for samples in invalid:
         samples[:, 1:] = np.nan
     if invalid:
         context.warn(
-            f"north and east are dropped from {len(invalid)} of {len(bursts)} bursts, because they "
-            "are impossible, or in some band of waves hold under half of the heave's energy: the "
-            "buoy did not follow the water. Those bursts give heights and periods, but no direction."
+            f"the north and east motions are dropped from {len(invalid)} of {len(bursts)} bursts, "
+            "because they are impossible, or in some band of waves hold under half of the heave's "
+            "energy: the buoy did not follow the water. Those bursts give heights and periods, but "
+            "no direction. Check the buoy's mooring."
         )
     minutes = np.median([len(time) * step for time, _, step in bursts]) / 60
-    context.note(f"The motion comes in {len(bursts)} bursts of {minutes:.0f} min.")
+    context.note(f"The motion comes in {plural(len(bursts), 'burst')} of {minutes:.0f} min.")
     heave, north, east = np.concatenate([samples for _, samples, _ in bursts]).T
     return np.concatenate([time for time, _, _ in bursts]), heave, north, east

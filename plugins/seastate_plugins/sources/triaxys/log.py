@@ -42,20 +42,24 @@ def records(location: Location, context: Reporter) -> dict[datetime, Record]:
     if not found:
         raise InputError(
             f"{location} has neither the title TRIAXYS BUOY DATA REPORT nor a $TSP sentence with a "
-            f"right checksum ({damaged} sentences are damaged). Check that it is the buoy's own file."
+            f"valid checksum (damaged sentences: {damaged}). Check that it is the buoy's own file."
         )
     if len(serials) > 1:
         raise InputError(
             f"{location} mixes the buoys {' and '.join(sorted(serials))}. Give each its own file."
         )
     if damaged:
-        context.note(f"{damaged} sentences that are cut or fail their checksum are skipped.")
+        context.note("{} sentences that are cut or have a bad checksum are skipped.", damaged)
     settle(
         context,
         "the clock",
         producer=Clue("the buoy's", "a logger stamps a record when it arrives"),
     )
-    settle(context, "the time zone", convention=Clue("UTC", "custom, as the sentences name none"))
+    settle(
+        context,
+        "the time zone",
+        convention=Clue("UTC", "common practice, since the sentences name none"),
+    )
     return dict(sorted(found.items()))
 
 

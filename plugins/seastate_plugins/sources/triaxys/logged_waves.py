@@ -73,12 +73,12 @@ def read(location: Location, context: Reporter) -> xr.Dataset:
     if grid is None or count < stated / 2:
         if not stated:
             raise InputError(
-                f"{location} has no sound spectrum (TSPNA) and no wave parameters (TSPWA). If it "
+                f"{location} has no valid spectrum (TSPNA) and no wave parameters (TSPWA). If it "
                 "holds TSPHA sentences, give it as --motion."
             )
         if any("TSPNA" in record for record in records.values()):
             context.note(
-                f"Only {count} of {stated} records have a sound spectrum, so the buoy's parameters "
+                f"Only {count} of {stated} records have a valid spectrum, so the buoy's parameters "
                 "are used alone."
             )
         return _parameters(records)
@@ -86,8 +86,9 @@ def read(location: Location, context: Reporter) -> xr.Dataset:
     densities = {time: density for time, (own, density) in spectra.items() if own == grid}
     if skipped := len(records) - count:
         context.note(
-            f"{skipped} records are skipped, whose spectrum is missing, impossible, on other "
-            "frequencies, or at odds with the buoy's own Hm0."
+            "{} records are skipped, whose spectrum is missing, impossible, on other frequencies, "
+            "or at odds with the buoy's own Hm0.",
+            skipped,
         )
     waves = _parameters({time: records[time] for time in densities})
     freq = np.round(grid[1] + grid[2] * np.arange(grid[0]), 9)

@@ -59,7 +59,7 @@ class Report:
         if not re.fullmatch(r"\d++\.?\d*+|\.\d+", text) or not lowest <= float(text) <= highest:
             raise InputError(
                 f"{self.location} gives {key} as {text[:40]!r}, where a number from {lowest:g} to "
-                f"{highest:g} belongs. {_AGAIN}"
+                f"{highest:g} is expected. {_AGAIN}"
             )
         return float(text)
 
@@ -112,7 +112,7 @@ def _time(report: Report, context: Reporter) -> np.datetime64:
         context,
         "the time zone",
         stated=Clue("UTC", "its DATE") if zone else None,
-        convention=Clue("UTC", "custom, as its DATE names none"),
+        convention=Clue("UTC", "common practice, since its DATE names none"),
     )
     return np.datetime64(time, "s")
 

@@ -21,8 +21,9 @@ class WavespectraOptions(WaveOptions):
     )
     site: str | None = Field(
         None,
-        description="The site to read, by its name or its number from 1. "
-        "Default: the nearest wet one to the job's position, or else the first wet one.",
+        description="The site to read, by its name or its number from 1. Default: the site with "
+        "waves that "
+        "is nearest to the job's position, or else the first with waves.",
     )
 
 
@@ -64,9 +65,9 @@ def read(location: Location, options: WavespectraOptions, context: SourceContext
     name = options.format.lower() if options.format else _format(location)
     if name is None:
         raise InputError(
-            f"{location} is not a sound file of WAVEWATCH III, SWAN, ERA5, NDBC, Datawell, Spotter, "
-            f"Obscape or Octopus spectra. Name another of wavespectra's readers with --set {context.role}"
-            ".format=NAME."
+            f"{location} is not a readable file of WAVEWATCH III, SWAN, ERA5, NDBC, Datawell, "
+            "Spotter, Obscape or Octopus spectra. Name another of wavespectra's readers with --set "
+            f"{context.role}.format=NAME."
         )
     if name in models.FORMATS:
         waves = models.read(name, location, options, context)

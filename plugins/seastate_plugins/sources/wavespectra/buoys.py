@@ -93,7 +93,9 @@ def _spotter_times_and_places(data: dict[str, Any], context: Reporter) -> list[d
         difference = np.abs(4 * np.sqrt(variances) - stated["hs"]).dropna()
         if len(difference) and np.mean(difference < _SAME_RECORD) > 0.8:
             table = stated
-            context.note("Spectra and their parameters differ in time: the parameters' is used.")
+            context.note(
+                "Spectra and their parameters differ in time: the parameters' time is used."
+            )
     return [
         {"timestamp": row.Index.isoformat(), "latitude": row.lat, "longitude": row.lon}
         for row in table.itertuples()

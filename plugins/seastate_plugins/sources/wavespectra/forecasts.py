@@ -5,7 +5,7 @@ import re
 import numpy as np
 import xarray as xr
 
-from seastate_core import InputError, Location, Reporter
+from seastate_core import InputError, Location, Reporter, plural
 from seastate_core.waves import wave_parameters
 from seastate_plugins.sources.wavespectra import library
 
@@ -84,7 +84,7 @@ def read_octopus(location: Location, context: Reporter) -> xr.Dataset:
     if not header.keys() >= set(keys) or not re.fullmatch(r"\d{1,4}", header["ndir"]):
         raise InputError(f"{location} lacks {', '.join(keys)} or a first record. {_WHOLE}")
     if sum(line.lower().startswith("nfreqs") for _, line in lines) > 1:
-        raise InputError(f"{location} joins several Octopus files. Give them apart.")
+        raise InputError(f"{location} joins several Octopus files. Give each as a file of its own.")
 
     records: list[list[str]] = []
     heights = []
@@ -111,8 +111,9 @@ def read_octopus(location: Location, context: Reporter) -> xr.Dataset:
         found = wave_parameters(efth["freq"].values, efth.values, efth["dir"].values)["hs"]
     if (odd := np.abs(found - stated) > 0.1 * stated + 0.1).any():
         context.warn(
-            f"{odd.sum()} spectra do not give their own HSig: the first gives {found[odd][0]:.2f} m "
-            f"for {stated[odd][0]:.2f} m. Check that its values are energy per bin, in m²."
+            f"the Hs of {plural(odd.sum(), 'spectrum', 'spectra')} differs from the stated HSig: the "
+            f"first gives {found[odd][0]:.2f} m for {stated[odd][0]:.2f} m. Check that its values are "
+            "energy per bin, in m²."
         )
     return spectra
 

@@ -80,5 +80,7 @@ def read(
             copy.write_text(text, "ascii", errors="replace")
         with refusing(location, name), reader(str(copy), **arguments) as spectra:
             if not {"efth", "freq"} <= spectra.variables.keys():
-                raise InputError(f"{location} has no spectrum when it is read as {name}.")
+                raise InputError(
+                    f"{location} has no spectrum when it is read as {name}. Check the key format."
+                )
             return spectra.load()

@@ -59,7 +59,10 @@ def _with_ecmwfs_axes(arrays: Arrays, context: Reporter) -> Arrays:
             "are. Download all 24 directions and 30 frequencies."
         )
     if len(bins) < count:
-        context.warn(f"it has only {len(bins)} of {count} frequencies, so its Hs may be too low.")
+        context.warn(
+            f"it has only {len(bins)} of {count} frequencies, so its Hs may be too low. Download all "
+            "of them."
+        )
     context.note(
         f"ECMWF's grid is assumed: frequencies from {_ECMWF_FIRST} Hz by a factor of {_ECMWF_RATIO}, "
         "and directions that waves go to. Bins left out are taken as 0."
@@ -92,7 +95,8 @@ def read(name: str, location: Location, options: WaveOptions, context: Reporter)
     with open_arrays(location) as arrays:
         if "efth" in arrays.variables and {"freq", "dir"} <= set(arrays.variables["efth"].dims):
             raise InputError(
-                "it has wavespectra's names, and so may have been turned and scaled already."
+                "it has wavespectra's names, and so may have been turned and scaled already. Give it "
+                "without a reader's name or the key format."
             )
         own = _with_ecmwfs_axes(arrays, context) if name == "era5" else arrays
         waves = read_waves(own, options, context, any_will_do=True)

@@ -9,7 +9,7 @@ from itertools import compress
 import numpy as np
 import xarray as xr
 
-from seastate_core import InputError, Location, SourceContext
+from seastate_core import InputError, Location, SourceContext, plural
 from seastate_core.reading import directional_spectra
 from seastate_core.reading.table import WaveTableOptions, read_wave_table
 from seastate_plugins.sources.wavespectra import ndbc_files
@@ -60,7 +60,10 @@ def read(location: Location, context: SourceContext) -> xr.Dataset:
     second = np.where((r2 <= 1) & (alpha2 <= 360), r2, np.nan) * np.exp(2j * np.radians(alpha2))
     directed = np.isfinite(first).any(axis=1)
     if 0 < (skipped := np.count_nonzero(~directed)) <= len(times) / 2:
-        context.note(f"{skipped} spectra whose time is not in the files of directions are skipped.")
+        context.note(
+            f"The files of directions lack the time of {plural(skipped, 'spectrum', 'spectra')}, left "
+            "out here."
+        )
         density, first, second = density[directed], first[directed], second[directed]
         times = list(compress(times, directed))
     efth = directional_spectra(freq, density, first, second, context)

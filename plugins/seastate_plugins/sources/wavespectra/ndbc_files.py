@@ -28,7 +28,9 @@ def lines(location: Location) -> tuple[list[str], list[list[str]]]:
     text = location.read_text().upper().replace("\0", "")
     every = [words for line in text.split("\n") if (words := line.split())]
     if not every or not re.fullmatch("#?YY(YY)?", every[0][0]):
-        raise InputError(f"{location} does not start as an NDBC file does, with #YY MM DD hh.")
+        raise InputError(
+            f"{location} does not start as an NDBC file does, with #YY MM DD hh. Download it again."
+        )
     return every[0], [words for words in every[1:] if not words[0].startswith(("#", "YY"))]
 
 
@@ -97,8 +99,9 @@ def read(location: Location, context: Reporter) -> Part:
     freq = np.array([word.strip("()") for word in grid], dtype=float)
     if skipped := len(rows) - len(grids[grid]):
         context.note(
-            f"{skipped} rows of {location.path.name} are skipped, that are damaged, repeat a time or "
-            "have other frequencies than most."
+            f"{{}} rows of {location.path.name} are skipped for damage, a repeated time or other "
+            "frequencies than the rest.",
+            skipped,
         )
     hundredths = not real_time and part_of(location) in ("swr1", "swr2")
     if hundredths and any((row > 1).any() for row in grids[grid].values()):

@@ -78,7 +78,9 @@ def read(location: Location, context: Reporter) -> xr.Dataset:
         raise InputError(f"{location} has no whole spectrum. Check that it was copied whole.")
     if skipped:
         line = text.count("\n", 0, skipped[0]) + 1
-        context.note(f"{len(skipped)} damaged spectra are skipped, the first at line {line}.")
+        context.note(
+            f"Damaged spectra are skipped: {len(skipped)} in all, the first at line {line}."
+        )
 
     times = sorted({time for time, _ in spectra})
     if len(times) * len(places) > 10 * len(spectra):
