@@ -20,6 +20,7 @@ def check_peaks(rao: xr.Dataset, context: Reporter) -> None:
     rao = at_speed(rao)
     freq = rao["freq"].values
     slope = np.degrees(wavenumber(freq, float(rao.attrs.get("depth", np.inf))))
+    slope = np.maximum(slope, 1e-30)  # a damaged file's frequency may be so low that it is 0
     for dof in ("heave", "roll", "pitch"):
         if dof in rao["dof"].values:
             values = rao["rao"].sel(dof=dof).values

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -41,7 +41,7 @@ def _in_attributes(attrs: Mapping[Any, Any], kind: str) -> Applied:
         return {}
 
 
-def applied_to(locations: Sequence[Location], kind: str) -> Applied:
+def applied_to(locations: Iterable[Location], kind: str) -> Applied:
     """The keys that all of these datasets, or netCDF files of ours, were read with."""
     common: Applied | None = None
     for location in locations:

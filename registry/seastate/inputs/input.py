@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from seastate.discovery.catalogue import Catalogue, version
-from seastate.inputs.applied import ATTRIBUTE
+from seastate.inputs.applied import ATTRIBUTE, applied_to
 from seastate.inputs.choose_rao import choose_rao
 from seastate.inputs.hashes import dataset_hash, file_hash
 from seastate.inputs.locate import name_other_reader
@@ -21,7 +21,7 @@ from seastate.inputs.reading import Reading
 from seastate.inputs.source import ResolvedSource
 from seastate.job.keys import Keys, keys_of_each, refuse_unknown
 from seastate.job.role_keys import in_period
-from seastate_core import InputError, Job, plural
+from seastate_core import InputError, Job, Location, plural
 from seastate_core.datasets.attributes import with_attributes
 from seastate_core.motion.samples import cut, period
 from seastate_core.plugin.location import without_password
@@ -167,7 +167,10 @@ class Input:
             k: v for k, v in dataset.attrs.items() if k not in (*properties, ATTRIBUTE)
         }
         attrs: dict[str, Any] = {name: 1 for name, true in properties.items() if true}
-        if applied := {name: text for one in sources for name, text in one.applied.items()}:
+        earlier = applied_to((Location("", data=part.dataset) for part in every), self.kind)
+        if applied := earlier | {
+            name: text for one in sources for name, text in one.applied.items()
+        }:
             attrs[ATTRIBUTE] = without_password(json.dumps(applied))
         if self.role == "result":  # opened for its own sake, it keeps the record of its making
             kept = ("format_version", "seastate_version", "settings", "inputs", "facts")

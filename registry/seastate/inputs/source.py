@@ -38,9 +38,9 @@ class ResolvedSource:
         self.read_beside: set[Path] = set()
         """The further files that its readers have declared so far."""
         self.applied: Applied = {}
-        """The keys that change its values: those of this job, and those it was read with before."""
+        """The keys of this job that change its values."""
         self.repeated: list[str] = []
-        """Those that are given again, and so are passed over."""
+        """The keys that it was read with before, and that are therefore passed over."""
         self._passed_over: set[str] = set()
 
     @property
@@ -60,11 +60,10 @@ class ResolvedSource:
         """The keys that are still to be applied. They choose the reader of what is in memory."""
         shared = ROLE_KEYS[self.kind].model_fields.keys()
         once = {name: keys[name] for name in keys if name in _ONCE or name not in shared}
-        places = [Location(address, data=self._data) for address, _ in self._readers]
-        looked_at = not self.base and (once or self._data is not None or len(places) == 1)
-        earlier = applied_to(places, self.kind) if looked_at else {}
+        places = (Location(address, data=self._data) for address, _ in self._readers)
+        earlier = applied_to(places, self.kind) if once and not self.base else {}
         new = still_to_apply(once, earlier, self.role, self.label)
-        self.applied = earlier | as_applied(new)
+        self.applied = as_applied(new)
         self.repeated = [name for name in as_applied(once) if name in earlier]
         self._passed_over = once.keys() - new.keys()
         if self._data is not None:

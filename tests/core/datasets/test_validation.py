@@ -23,7 +23,7 @@ def test_motion_is_sorted_and_cleaned_and_says_so():
     np.testing.assert_array_equal(motion["heave"], [0, 1, np.nan, 3, 4, 5])
     assert (motion["heading"] == 350).all()
     assert motion["heave"].attrs["units"] == "m"
-    for said in ("sorted", "1 samples that repeat", "1 values of heave"):
+    for said in ("sorted", "1 sample with a repeated time", "1 value of heave"):
         assert said in motion.attrs["notes"]
 
 

@@ -30,7 +30,7 @@ def test_the_first_clue_is_followed_and_a_disagreement_is_a_warning(first):
 def test_clues_that_agree_say_nothing_and_no_clue_is_a_refusal_with_the_key():
     _, attrs = settled(stated=Clue("to", "its header"), evidence=Clue("to", "the wind"))
     assert (attrs["notes"], attrs["warnings"]) == ("", "")
-    with pytest.raises(InputError, match=r"settles the sense of dm\. Set waves\.direction"):
+    with pytest.raises(InputError, match=r"does not show the sense of dm\. Set waves\.direction"):
         settled()
 
 

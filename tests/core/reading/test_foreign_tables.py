@@ -57,7 +57,7 @@ DOUBTFUL = {
     "SWAN": (SWAN, "anticlockwise", "units.dm=deg cartesian, going to", {"dm": 250}),
     "after the current": (
         csv("Hs,Tp,Current speed,Direction,Rumbo", "2.5,11,0.4,10,250"),
-        "follows a speed",
+        "next to the speed",
         "columns.dm=Rumbo",
         SEA,
     ),

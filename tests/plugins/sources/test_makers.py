@@ -93,7 +93,7 @@ def test_the_shared_logs(data, name, samples, warning):
 def test_a_log_says_what_settled_its_signs_its_times_and_its_status(tmp_path):
     path = saved(tmp_path, write.pashr(record(200, rate=1), "IN", 1))
     assert facts(read(path, roll_positive="port-up")) == {
-        "the last field of a sound $PASHR": ("1", "producer"),
+        "the last field of a valid $PASHR": ("1", "producer"),
         "the clock": ("the sensor's", "file"),
         "the date": ("the sensor's", "file"),
         "the delay of heave": ("0 s", "producer"),

@@ -195,4 +195,4 @@ def test_a_dead_sensor_gives_way_to_the_next(tmp_path):
 def test_a_block_that_lost_a_line_is_not_read_out_of_step(tmp_path):
     waves = read(saved(tmp_path / "day.d22", known.df022().replace("   10.00\n", "", 1)))
     assert waves["hs"].values.tolist() == list(HEIGHTS[1:])
-    assert "1 wave blocks" in waves.attrs["notes"]
+    assert "1 wave block " in waves.attrs["notes"]

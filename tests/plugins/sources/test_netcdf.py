@@ -167,7 +167,7 @@ def test_no_reader_reverses_spectra_that_wavespectra_has_turned(tmp_path):
     wavespectra = pytest.importorskip("wavespectra")
     theirs = wavespectra.read_ww3(str(written(tmp_path, "ww3.nc"))).isel(site=[1])
     theirs.load().drop_encoding().to_netcdf(path := tmp_path / "turned.nc")
-    with pytest.warns(SeastateWarning, match=r'"waves.directions": "from"}, or say "to"'):
+    with pytest.warns(SeastateWarning, match=r'"waves.directions": "from"} or "to"'):
         seastate.read(f"thredds:{path}", "waves")
     with pytest.raises(InputError, match="netcdf:FILE"):
         seastate.read(f"wavespectra:{path}", "waves", set=["waves.format=ww3"])

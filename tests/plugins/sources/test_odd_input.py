@@ -21,7 +21,7 @@ def test_a_cell_of_endless_digits_is_one_unreadable_cell(tmp_path):
     heave = ["1" * 200_000 + "x", *tables.HEAVE[1:]]
     text = tables.table("time,heave", tables.STAMPS[::-1], heave[::-1])
     text = text.replace("time,heave\n", "time,heave\n" + "2024-03-15T00:00:00Z,0\n" * 50)
-    assert "1 cells of heave are not numbers" in tables.read(tmp_path, text).attrs["warnings"]
+    assert "heave has 1 cell with no number" in tables.read(tmp_path, text).attrs["warnings"]
 
 
 @pytest.mark.parametrize("filling", [b"1", b" "])
@@ -50,7 +50,10 @@ def test_a_file_of_one_character_is_recognised_by_no_reader(tmp_path, start, fil
 
 @pytest.mark.parametrize(
     ("spectrum", "time", "words"),
-    [(("freq", "freq"), "time", "twice over one"), (("time", "freq"), "freq", "along an axis")],
+    [
+        (("freq", "freq"), "time", "same dimension twice"),
+        (("time", "freq"), "freq", "varies with the frequency"),
+    ],
 )
 def test_a_dimension_in_two_roles_is_refused(tmp_path, spectrum, time, words):
     with netCDF4.Dataset(tmp_path / "a.nc", "w") as file:
@@ -65,7 +68,10 @@ def test_a_dimension_in_two_roles_is_refused(tmp_path, spectrum, time, words):
 
 @pytest.mark.parametrize(
     ("period", "longitude", "words"),
-    [(("time", "time", "lon"), "lon", "twice over one"), ((), "time", "no latitude and longitude")],
+    [
+        (("time", "time", "lon"), "lon", "same dimension twice"),
+        ((), "time", "no latitude and longitude"),
+    ],
 )
 def test_so_is_such_a_dimension_of_a_models_grid(tmp_path, period, longitude, words):
     with netCDF4.Dataset(tmp_path / "a.nc", "w") as file:

@@ -198,7 +198,7 @@ def test_stdbin_frames_are_found_among_other_bytes(tmp_path):
     frames[9] = frames[9][:-30] + b"\xff" + frames[9][-29:]
     motion = read(saved(tmp_path, frames))
     assert_same(motion, record().drop_isel(time=9))
-    assert "outside the 59 sound frames" in motion.attrs["notes"]
+    assert "outside the 59 valid frames" in motion.attrs["notes"]
 
 
 def test_delph_signs_give_a_warning_unless_the_header_or_the_user_states_them(tmp_path):

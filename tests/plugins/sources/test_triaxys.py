@@ -128,7 +128,7 @@ def test_a_burst_that_the_buoys_hm0_contradicts_is_skipped(tmp_path):
     text = record("120000") + burst("120000", height=0.707) + record("130000") + burst("130000")
     motion = read(saved(tmp_path / "buoy.log", text), "motion")
     assert motion.sizes["time"] == 640
-    assert "1 bursts are skipped" in motion.attrs["notes"]
+    assert "1 burst is skipped" in motion.attrs["notes"]
 
 
 def test_consistent_directions_by_band_are_used(tmp_path):
@@ -151,7 +151,7 @@ def test_junk_in_one_record_discredits_all_directions_by_band(tmp_path, last):
 def test_a_spectrum_of_junk_under_a_right_checksum_is_skipped(tmp_path, density):
     waves = read(saved(tmp_path / "buoy.log", record() + record("130000", density)))
     assert waves.sizes["time"] == 1
-    assert "1 records are skipped" in waves.attrs["notes"]
+    assert "1 record is skipped" in waves.attrs["notes"]
 
 
 def test_two_buoys_in_one_log_are_refused(tmp_path):

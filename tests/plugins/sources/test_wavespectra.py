@@ -190,7 +190,7 @@ def test_octopus_is_read_past_its_headers_count_and_checked_against_its_hsig(tmp
     text = known.octopus().replace("nrecs,3", "nrecs,2").replace(",2.5000,", ",3.5000,")
     waves = read(saved(tmp_path / "a.oct", text))
     assert waves.sizes["time"] == 3
-    assert "1 spectra do not give their own HSig" in waves.attrs["warnings"]
+    assert "1 spectrum differs from the stated HSig" in waves.attrs["warnings"]
 
 
 def test_datawell_takes_its_time_from_its_name_and_a_declination(tmp_path):
@@ -297,7 +297,7 @@ def test_ndbc_files_are_joined_on_time(buoy):
     saved(buoy / "44097.swdir", "".join([header, *rows[:0:-1]]))
     waves = read(buoy)
     assert waves.equals(whole.isel(time=slice(-1)))
-    assert "1 spectra whose time is not in" in waves.attrs["notes"]
+    assert "lack the time of 1 spectrum" in waves.attrs["notes"]
 
 
 def test_ndbc_does_with_fewer_files_but_not_without_densities(buoy):

@@ -84,7 +84,7 @@ def test_files_join_in_any_order_overlapping_or_packed(work):
 
 
 def test_a_file_in_a_folder_that_nothing_reads_is_named(work):
-    with pytest.warns(SeastateWarning, match="1 files are left out.*sea.csv"):
+    with pytest.warns(SeastateWarning, match="in 1 file, left out here: sea.csv"):
         seastate.run(motion=".")
 
 

@@ -211,7 +211,8 @@ class LogDecoder(Decoder):
             note(
                 f"Its first {self._bytes_skipped // 1024} KiB hold no motion, and are passed over."
             )
-        if skipped := ", ".join(f"{tally[kind]} {kind}" for kind in _DAMAGE if tally[kind]):
+        counts = (plural(tally[k], re.sub(r"s\b", "", k, count=1), k) for k in _DAMAGE if tally[k])
+        if skipped := ", ".join(counts):
             placed = self._first_damage and not self.options.device
             where = f" The first damage is in line {self._first_damage}." if placed else ""
             note(f"Skipped: {skipped}.{where}")

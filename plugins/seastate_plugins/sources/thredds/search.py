@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from seastate_core import InputError, JobError, Reporter, ServiceError
+from seastate_core import InputError, JobError, Reporter, ServiceError, plural
 from seastate_plugins.sources.thredds.archive import MOST_UNDATED, Archive
 from seastate_plugins.sources.thredds.catalogue import Entry
 from seastate_plugins.sources.thredds.extract import Extract
@@ -108,5 +108,10 @@ def _report(runs: list[Run], archive: Archive, context: Reporter) -> None:
             "earlier runs too, give --set start=TIME."
         )
     if failures := archive.failures:
-        which = "runs or folders are left out" if start else "newer runs are passed over"
-        context.warn(f"{{}} {which}. The first, because {failures[0]}", len(failures))
+        count = len(failures)
+        which = (
+            f"This leaves out {plural(count, 'run or folder', 'runs or folders')}"
+            if start
+            else f"This passes over {plural(count, 'newer run')}"
+        )
+        context.warn(f"Not all of it can be read. {which}. The first fails because {failures[0]}")

@@ -36,7 +36,11 @@ def written(form, motion):
 def decoded(form, path, size=1 << 20, **keys):
     """Straight from the plugin, so that nothing is sorted or dropped on the way."""
     said = []
-    context = SimpleNamespace(role="motion", note=said.append, warn=said.append)
+
+    def say(*message):
+        said.append(message)
+
+    context = SimpleNamespace(role="motion", note=say, warn=say)
     location = Location(str(path))
     if FORMS[form][0] is phins:
         decoder = phins.decoder(location, phins.PhinsOptions(**keys), context)

@@ -163,7 +163,7 @@ def test_regularising_keeps_gaps_and_lost_samples_where_they_are(tmp_path):
     path = saved(tmp_path, write.stamped(write.tss1(truth), stamps))
     assert_same(motion := read(path), truth, within=40 * MS)
     assert np.std((motion["time"].values - truth["time"].values) / MS) < 3
-    assert "regularised to 10 Hz" in motion.attrs["notes"]
+    assert "evened out to 10 Hz" in motion.attrs["notes"]
     assert (read(path, regularise=False)["time"].values == stamps).all()
 
 
@@ -200,4 +200,4 @@ def test_the_logger_bridges_a_spell_in_which_the_sensor_has_no_time(tmp_path):
 
 def test_a_clock_that_steps_back_is_reported(tmp_path):
     cycles = write.phoct(record()) + write.phoct(record(start="2025-03-14T09:00"))
-    assert "steps back 1 times" in read(saved(tmp_path, cycles)).attrs["warnings"]
+    assert "steps back 1 time:" in read(saved(tmp_path, cycles)).attrs["warnings"]

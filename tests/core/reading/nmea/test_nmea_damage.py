@@ -23,11 +23,10 @@ def test_each_kind_of_damage_is_skipped_and_counted(tmp_path):
     assert_same(motion, truth.drop_isel(time=[5, 10]))
     notes = motion.attrs["notes"]
     assert (
-        "2 sentences with a bad checksum, 1 cut sentences, 1 lines with no sentence, 300 NUL"
-        in notes
+        "2 sentences with a bad checksum, 1 cut sentence, 1 line with no sentence, 300 NUL" in notes
     )
     assert "first damage is in line 71" in notes
-    assert "3 whole sentences are joined" in notes
+    assert "3 whole sentences are on the same line" in notes
     assert "2 of 60 samples are skipped" in notes
 
 

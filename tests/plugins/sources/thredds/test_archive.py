@@ -185,10 +185,10 @@ def test_one_bad_run_does_not_end_the_job(server, read, fault):
     server.fail(fault, on="20250302T12Z.nc.dods")
     newest = read(server.catalogue(), "forecast")
     assert issues(newest) == [ISSUED + 12 * HOUR]
-    assert "1 newer runs are passed over" in newest.attrs["warnings"]
+    assert "passes over 1 newer run." in newest.attrs["warnings"]
     period = read(server.catalogue(), "forecast", start=ISSUED + 15 * HOUR)
     assert issues(period) == [ISSUED, ISSUED + 12 * HOUR]
-    assert "1 runs or folders are left out" in period.attrs["warnings"]
+    assert "leaves out 1 run or folder." in period.attrs["warnings"]
 
 
 def test_spectra_from_before_and_after_a_change_of_bins_are_joined(server, read):
@@ -255,7 +255,7 @@ def test_datasets_and_links_on_another_host_are_not_followed(server, stranger, r
         '<dataset name="run" urlPath="ww3_20250301T12Z.nc"/>'
     )
     server.pages["/catalog.xml"] = CATALOGUE.format(base=stranger.url, items=items).encode()
-    with pytest.raises(InputError, match="2 links lead to other hosts"):
+    with pytest.raises(InputError, match="other hosts are not followed, and it has 2"):
         read(f"{server.url}/catalog.xml")
     assert not stranger.log
 

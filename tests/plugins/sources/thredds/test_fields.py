@@ -77,7 +77,7 @@ def test_steps_before_the_issue_are_waves_but_no_forecast(tmp_path, read):
     waves, forecast = read(path), read(path, "forecast")
     assert waves["time"][0] == np.datetime64("2025-03-01T06:00")
     assert forecast["time"][0] == np.datetime64(ISSUED)
-    assert "2 steps before their run's time of issue are left out" in forecast.attrs["notes"]
+    assert "2 steps before the run's time of issue are left out" in forecast.attrs["notes"]
 
 
 @pytest.mark.parametrize(
@@ -183,7 +183,7 @@ def test_steps_on_disk_that_are_impossible_or_empty_are_dropped_with_a_warning(t
     model["thq"][1], model["hs"][3], model["hs"][4] = -500, 0, np.nan
     waves = read(save(model, tmp_path / "x.nc"))
     assert waves["hs"].values == pytest.approx(height(*CELL, np.delete(LEADS, [1, 3, 4])))
-    assert "1 steps with impossible values" in waves.attrs["warnings"]
+    assert "1 step with impossible values" in waves.attrs["warnings"]
     assert "2 steps are dropped" in waves.attrs["warnings"]
 
 
