@@ -84,7 +84,7 @@ def test_loggers_labels_are_known(plain, tmp_path, force, rates, factors):
 def test_axes_against_gravity_are_refused_until_the_sign_is_given():
     apple = record(TIME, np.eye(3))
     apple[FORCE] *= -1
-    with pytest.raises(InputError, match=r"z axis points down.*motion\.gravity=down"):
+    with pytest.raises(InputError, match=r'z axis points down.*motion\.gravity": "down'):
         read(apple, axes="flu")
     assert is_right(read(apple, axes="flu", gravity="down"))
     assert errors(read(apple))["heave"] < 0.04, "heave does not depend on that sign"

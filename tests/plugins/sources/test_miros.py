@@ -165,7 +165,7 @@ def test_df037_drops_values_by_their_own_status(tmp_path):
     waves = read(written(tmp_path, "radar.DF037", status="111110111"))
     assert "dm" not in waves
     assert "dpm" in waves
-    with pytest.raises(InputError, match=r"waves\.status=1,0"):
+    with pytest.raises(InputError, match=r'waves\.status": "1,0'):
         read(written(tmp_path, "radar.DF037", status="101111111"))
 
 

@@ -51,11 +51,11 @@ def test_rates_and_statistics_are_not_taken_for_motions(tmp_path):
     ("label", "values", "message"),
     [
         ("Heave [m/s2]", HEAVE, "motion.units.heave"),
-        ("Heave (-down)", HEAVE, "motion.flip=heave"),
-        ("Pitch (+ up)", HEAVE, "motion.flip=pitch"),
-        ("heave", HEAVE * 40, "motion.units.heave=cm"),
+        ("Heave (-down)", HEAVE, 'motion.flip": "heave'),
+        ("Pitch (+ up)", HEAVE, 'motion.flip": "pitch'),
+        ("heave", HEAVE * 40, 'motion.units.heave": "cm'),
         ("Heading (magnetic)", ROLL + 90, "motion.declination"),
-        ("yaw", ROLL + 200, "compass heading.*motion.columns.heading=2"),
+        ("yaw", ROLL + 200, 'compass heading.*motion.columns.heading": 2'),
         ("yaw", ROLL % 360, "compass heading"),
     ],
 )
@@ -262,8 +262,8 @@ def test_an_rao_in_any_convention_obeys_long_wave_theory(tmp_path, form):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (rao_table(phase=np.radians(BODY.phase)), r"radians.*rao.units.phase=rad"),
-        (rao_table(beta=np.radians(BODY.beta)), r"rao.units.beta=rad"),
+        (rao_table(phase=np.radians(BODY.phase)), r'radians.*rao.units.phase": "rad'),
+        (rao_table(beta=np.radians(BODY.beta)), r'rao.units.beta": "rad'),
         (relabelled("amplitude", "amplitude [kN/m]", BODY.amplitude), "rao.units.amplitude"),
         (rao_table(amplitude=BODY.amplitude.mask(BODY.index == 5, -999)), "line 7 lacks a value"),
         (rao_table(draught=BODY.index % 2 + 5), "several values of draught"),

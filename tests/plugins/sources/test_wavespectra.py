@@ -336,7 +336,7 @@ def test_any_other_reader_can_be_named_and_the_name_is_no_glob(tmp_path):
         read(source, "waves", "waves.format=fun")
     with pytest.raises(InputError, match="cannot be read as ncswan"):
         read(source, "waves", "waves.format=ncswan")
-    with pytest.raises(InputError, match=r"waves\.format=NAME"):
+    with pytest.raises(InputError, match=r'waves\.format": NAME'):
         read(source)
 
 

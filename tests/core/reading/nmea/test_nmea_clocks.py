@@ -127,7 +127,7 @@ def test_a_log_with_no_times_needs_a_rate_and_a_start_and_keeps_lost_samples_pla
     cycles = write.octans_standard(truth, dated=False)
     cycles[10] = cycles[10].replace(b"PHTRO", b"PH#RO")
     path = saved(tmp_path, cycles)
-    with pytest.raises(InputError, match=r"motion\.rate=.*motion\.start="):
+    with pytest.raises(InputError, match=r"motion\.rate.*motion\.start"):
         read(path, rate=5)
     assert_same(read(path, rate=5, start="2025-03-14T12:00"), truth.drop_isel(time=10))
     assert_same(

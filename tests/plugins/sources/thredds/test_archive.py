@@ -72,7 +72,7 @@ def test_a_preset_or_a_pattern_chooses_the_spectra(server, read):
 def test_between_two_unknown_products_the_user_must_choose(server, read, names):
     for name in names:
         save(models.ww3(), server.root / name)
-    with pytest.raises(JobError, match=r"several kinds.*waves\.files=a"):
+    with pytest.raises(JobError, match=r'several kinds.*waves\.files": "a'):
         read(server.catalogue())
     assert f"used: {names[1]}" in read(server.catalogue(), files="b*").attrs["notes"]
 
