@@ -52,7 +52,7 @@ def validate_waves(dataset: xr.Dataset, context: Reporter) -> xr.Dataset:
             values = np.broadcast_to(numbers(dataset, name, unit), time.shape)
             outside = (values < lowest) | (values > highest)
             # A calm sea's period is often given as 0, which needs no note.
-            if counted := np.count_nonzero(outside & (values != 0)):
+            if counted := int(np.count_nonzero(outside & (values != 0))):
                 if stem == "hs" and (values > highest).sum() > 0.5 * len(values):
                     raise InputError(
                         f"its {name} reaches {np.nanmax(values):g} m, which no sea does. Check its "

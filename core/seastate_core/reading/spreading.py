@@ -60,14 +60,14 @@ def directional_spectra(
         context.note(
             "Directions are the maximum-entropy fit to the first two moments of each band."
         )
-        if count := np.count_nonzero(failed & energetic & np.isfinite(first)):
+        if count := int(np.count_nonzero(failed & energetic & np.isfinite(first))):
             context.note(
                 "{} bands whose second moments are missing or impossible are spread as cos-2s.",
                 count,
             )
-    if count := np.count_nonzero(energetic & np.isnan(first)):
+    if count := int(np.count_nonzero(energetic & np.isnan(first))):
         context.note("{} bands with energy but no direction are spread evenly.", count)
-    if count := np.count_nonzero(~directed & (density > 0).any(axis=1)):
+    if count := int(np.count_nonzero(~directed & (density > 0).any(axis=1))):
         context.warn(
             f"it gives no directions for {count} of its spectra, so their energy is spread evenly all "
             "round. Check the file, or leave those times out with start and end."

@@ -79,7 +79,7 @@ def read(location: Location, options: MirosOptions, context: Reporter) -> xr.Dat
 
     times, records = file.records(parse, context)
     values, good = (np.array(each) for each in zip(*records, strict=True))
-    if flagged := np.count_nonzero(~good[:, list(columns.values())]):
+    if flagged := int(np.count_nonzero(~good[:, list(columns.values())])):
         context.note(
             f"{{}} values whose status is not {' or '.join(accepted)} are dropped.", flagged
         )
