@@ -13,6 +13,7 @@ from seastate_core.rao.peaks import mend_peaks
 
 WIDEST_STEP = 90.0  # degrees between headings that can still be interpolated
 _ANTISYMMETRIC = ("sway", "roll", "yaw")
+_BLOCK = 8192  # values blended at once, to stay in the processor's cache
 
 
 def rao_dataset(
@@ -154,18 +155,18 @@ def blend(values: Array, taps: Array, weights: Array) -> Array:
     amplitude, which would fill in a zero, and the root of the interpolated square, which would
     widen a resonance.
     """
-
-    def weighted_sum(nodes: Array) -> Array:
-        flat = np.ascontiguousarray(nodes).reshape(len(nodes), -1)
-        total = np.einsum("tn,tnk->nk", weights, flat.view(float)[taps], order="C").view(flat.dtype)
-        return total.reshape(-1, *nodes.shape[1:])
-
-    direct, moduli = weighted_sum(values.astype(complex, copy=False)), np.abs(values).astype(float)
-    amplitude = np.abs(direct)
-    floor = np.minimum(weighted_sum(moduli), np.sqrt(np.maximum(weighted_sum(moduli**2), 0.0)))
-    return np.where(
-        amplitude > 1e-150, direct * np.maximum(floor / np.maximum(amplitude, 1e-150), 1), floor
-    )
+    flat = np.ascontiguousarray(values, complex).reshape(len(values), -1)
+    moduli, size = np.abs(flat), flat.shape[1]
+    nodes = np.hstack([flat.view(float), moduli, moduli**2])
+    result, step = np.empty((taps.shape[1], size), complex), _BLOCK // (size + 1) + 1
+    for rows in (slice(first, first + step) for first in range(0, len(result), step)):
+        sums = (weights.T[rows, None] @ nodes[taps.T[rows]])[:, 0]
+        direct, squares = sums[:, : 2 * size].view(complex), sums[:, 3 * size :]
+        floor = np.minimum(sums[:, 2 * size : 3 * size], np.sqrt(np.maximum(squares, 0.0)))
+        amplitude = np.abs(direct)
+        raised = direct * np.maximum(floor / np.maximum(amplitude, 1e-150), 1)
+        result[rows] = np.where(amplitude > 1e-150, raised, floor)
+    return result.reshape(len(result), *values.shape[1:])
 
 
 def interpolate(values: Array, freq: Array, beta: Array, new_freq: Array, new_beta: Array) -> Array:

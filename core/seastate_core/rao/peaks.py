@@ -15,7 +15,11 @@ _AGREEMENT = 0.3  # between two estimates of a pole, as a share of its distance 
 def _differences(nodes: Array, values: Array, order: int) -> Array:
     """Divided differences down the first axis of ``values``, which has two."""
     for step in range(1, order + 1):
-        values = np.diff(values, axis=0) / (nodes[step:] - nodes[:-step])[:, None]
+        values = values[1:] - values[:-1]
+        if np.iscomplexobj(values):  # which NumPy would divide as if the widths were complex too
+            values *= 1 / (nodes[step:] - nodes[:-step])[:, None]
+        else:
+            values = values / (nodes[step:] - nodes[:-step])[:, None]
     return values
 
 

@@ -98,12 +98,13 @@ def simulate_motion(
     felt = rows[waves[rows] <= freq[-1]]
     met = encounter_frequency(waves[felt, None], beta, speed, depth)
     record, response = {}, np.zeros((len(rows), len(beta)), complex)
+    place = row * len(beta) + cell % len(beta)
     for dof in dofs or [dof for dof in DOFS if dof in rao["dof"].values]:
         values = swap_sense(at_point(rao, dof, point), own)
         if len(felt):
             values = interpolate(values, freq, rao["beta"].values, waves[felt], beta)
             response[: len(felt)] = swap_sense(values, met) if speed else values
-        record[dof] = series(amplitude * response[row, cell % len(beta)])
+        record[dof] = series(amplitude * response.take(place))
     record["elevation"] = series(amplitude)
     for name, deviation in (noise or {}).items():
         if name in record:
