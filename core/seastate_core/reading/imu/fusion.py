@@ -6,6 +6,7 @@ average out. Every filter is a real gain on a Fourier transform, so nothing lags
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -69,10 +70,17 @@ def _extended(series: Array, step: float) -> Array:
     return np.concatenate([following(series[::-1])[::-1], series, following(series)])
 
 
+@lru_cache(maxsize=4)
+def _trends(count: int, degree: int) -> tuple[Array, Array]:
+    """Polynomials over (sample, degree), and the matrix that fits them, mostly to the middle."""
+    x = np.linspace(-1, 1, count)
+    curves, weights = np.polynomial.legendre.legvander(x, degree), 1 - x**2
+    return curves, np.linalg.pinv(curves * weights[:, None]) * weights
+
+
 def _without_trend(series: Array, step: float) -> Array:
-    x = np.linspace(-1, 1, len(series))
-    degree = 1 + int(len(series) * step // 600)
-    return series - np.polynomial.Legendre.fit(x, series, degree, w=1 - x**2)(x)
+    curves, fitting = _trends(len(series), 1 + int(len(series) * step // 600))
+    return series - curves @ (fitting @ series)
 
 
 def _above(
@@ -150,12 +158,19 @@ def _spectrum(vertical: Array) -> tuple[Array, Array]:
     from scipy.signal import welch
 
     length = min(round(200 / STEP), len(vertical))
+    line = np.arange(length) - (length - 1) / 2
+    line /= max(np.linalg.norm(line), 1e-30)
+
+    def level(part: Array) -> Array:
+        """As SciPy's linear detrend, which solves a least-squares problem for each segment."""
+        return part - part.mean(axis=-1, keepdims=True) - (part @ line)[..., None] * line
+
     return welch(
         vertical,
         1 / STEP,
         nperseg=length,
         noverlap=3 * length // 4,
-        detrend="linear",
+        detrend=level,
         average="median",
     )
 
