@@ -78,7 +78,8 @@ def sample(products: Array, count: Array, prior: Prior, random: np.random.Genera
     sweeps, shape = WARM_UP + KEPT, (len(count), CHAINS)
     cases = np.broadcast_to(prior.cases, count.shape)[:, None]
     uniform = random.uniform(1e-12, 1.0, (sweeps, len(COEFFICIENTS), CHAINS))
-    chi_square = 2 * gammaincinv((count[:, None] + cases) / 2, uniform[:, None, -1])
+    freedoms, which = np.unique(count + cases[:, 0], return_inverse=True)  # many are the same
+    chi_square = 2 * gammaincinv(freedoms[:, None] / 2, uniform[:, None, -1])[:, which]
     by_lag = products.transpose(0, 1, 3, 2, 4).reshape(-1, *np.square(TERMS))
     b_prior = np.column_stack([np.eye(LINE), _B_MEAN]) / np.square(prior.b_sd)[:, None]
     phi_prior = np.eye(2, 3) / np.square(np.reshape(prior.phi_sd, (-1, 1, 1, 1)))
@@ -97,12 +98,15 @@ def sample(products: Array, count: Array, prior: Prior, random: np.random.Genera
 
 def signed(coefficients: Array) -> Array:
     """(−coefficients, 1), whose dot product with a case's terms is the residual."""
-    return np.concatenate([-coefficients, np.ones((*coefficients.shape[:-1], 1))], axis=-1)
+    factors = np.empty((*coefficients.shape[:-1], coefficients.shape[-1] + 1))
+    factors[..., :-1], factors[..., -1] = -coefficients, 1.0
+    return factors
 
 
 def _given(known: Array, variance: Array, products: Array) -> Array:
     """The normal equations of b given φ, or of φ given b. The last column is the right-hand side."""
-    outer = signed(known)[..., :, None] * signed(known)[..., None, :]
+    factors = signed(known)
+    outer = factors[..., :, None] * factors[..., None, :]
     sums = outer.reshape(*variance.shape, -1) @ products / variance[..., None]
     size = round(sums.shape[-1] ** 0.5)
     return sums.reshape(*variance.shape, size, size)[..., :-1, :]
