@@ -37,6 +37,7 @@ _HOOKS: dict[str, tuple[type[Plugin], str]] = {
     "seastate_estimators": (Estimator, "estimator"),
     "seastate_outputs": (Output, "output"),
 }
+_HOOK_NAMES = [*_HOOKS, "seastate_producers"]
 
 
 @dataclass(frozen=True)
@@ -83,11 +84,10 @@ class Catalogue:
     @cached_property
     def entries(self) -> list[Entry]:
         """Found on first use, so that workers can be starting meanwhile."""
-        manager, entries = _Manager("seastate"), []
-        manager.add_hookspecs(hooks)
+        entries = []
         for point, origin in _entry_points(tuple((one, _changed(one)) for one in sys.path)):
             with self._tolerating(f"{point.name} of {origin}"):
-                entries += _described(point.load(), origin, manager, self._producers)
+                entries += _described(point.load(), origin, self._producers)
         extra = (Path(x).resolve() if isinstance(x, str | Path) else x for x in self._extra)
         for item in dict.fromkeys(extra):
             if isinstance(item, Path) and not item.is_file():
@@ -96,7 +96,7 @@ class Catalogue:
             with self._tolerating(origin):
                 module = _import_file(item) if isinstance(item, Path) else item
                 known = len(self._producers)
-                entries += (found := _described(module, origin, manager, self._producers))
+                entries += (found := _described(module, origin, self._producers))
                 if not found and len(self._producers) == known:
                     self.warn(
                         f"{origin} describes no plugin. It needs a function such as "
@@ -151,21 +151,32 @@ class Catalogue:
         raise JobError(f"there is no {KINDS[kind]} named {name}. {hint}")
 
 
-def _described(
-    module: object, origin: str, manager: _Manager, producers: list[Entry]
-) -> list[Entry]:
-    """A module's plugins. Its producers are added to ``producers``."""
-    # One plugin is registered at a time, so that a fault is known to be its own.
+def _hooks_of(module: object) -> pluggy.HookRelay:
+    """Each plugin is registered alone, so that a fault is known to be its own."""
+    manager = _Manager("seastate")
+    manager.add_hookspecs(hooks)
     manager.register(module)
-    try:
-        for caller in manager.get_hookcallers(module) or ():
-            if not caller.has_spec() and not all(i.optionalhook for i in caller.get_hookimpls()):
-                hint = did_you_mean(caller.name, [*_HOOKS, "seastate_producers"])
-                raise ValueError(f"seastate has no hook named {caller.name}. {hint}")
-        answers = {hook: getattr(manager.hook, hook)() for hook in _HOOKS}
-        described = manager.hook.seastate_producers()
-    finally:
-        manager.unregister(module)
+    for caller in manager.get_hookcallers(module) or ():
+        if not caller.has_spec() and not all(i.optionalhook for i in caller.get_hookimpls()):
+            hint = did_you_mean(caller.name, _HOOK_NAMES)
+            raise ValueError(f"seastate has no hook named {caller.name}. {hint}")
+    return manager.hook
+
+
+@lru_cache(maxsize=128)
+def _hooks_of_module(module: ModuleType, *functions: object) -> pluggy.HookRelay:
+    """Registering takes much of a small run. A reloaded module differs in its ``functions``."""
+    return _hooks_of(module)
+
+
+def _described(module: object, origin: str, producers: list[Entry]) -> list[Entry]:
+    """A module's plugins. Its producers are added to ``producers``."""
+    if isinstance(module, ModuleType):
+        relay = _hooks_of_module(module, *(getattr(module, name, None) for name in _HOOK_NAMES))
+    else:
+        relay = _hooks_of(module)
+    answers = {hook: getattr(relay, hook)() for hook in _HOOKS}
+    described = relay.seastate_producers()
     found = []
     for hook, (descriptor, kind) in _HOOKS.items():
         for answer in answers[hook]:

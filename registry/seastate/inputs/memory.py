@@ -131,7 +131,8 @@ def _is_ours(data: Any, kind: str) -> bool:
         return False
     if "yaw" in data and data["yaw"].dtype.kind in "fiu" and (abs(data["yaw"]) > _SMALL_YAW).any():
         return False
-    usual = with_attributes(data.head(1).drop_attrs())
+    described = any(one.attrs for one in data.variables.values())
+    usual = with_attributes(data.head(1).drop_attrs()) if described else data
     return "direction_convention" not in data.attrs and all(
         key in ("point", "moved_from") or str(value) == usual[name].attrs.get(key)
         for name, one in data.variables.items()
