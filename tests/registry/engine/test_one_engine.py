@@ -30,4 +30,5 @@ def test_every_way_to_give_a_record_gives_the_same_rows(work, job):
     assert_same(written(work / "a.jsonl"), expected)
     assert_same(rows(motion="log"), expected)
     assert_same(rows(motion="logs"), expected)
-    assert_same(rows(motion="logs" if job else MOTION, workers=2), expected)
+    if not job:  # test_processes gives workers an RAO and files
+        assert_same(rows(motion=MOTION, workers=2), expected)

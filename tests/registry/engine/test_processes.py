@@ -23,6 +23,7 @@ from tests.registry.engine.long_logs import JOB, calls, split
 
 MOTION = long_logs.record()
 TOTALS = abs(MOTION["heave"]).resample(time="10min").sum().values
+RUN = ["run", "--motion", "logs", "--set", "window=10min"]
 SPY = ["--plugin", "spy.py", "--estimator", "spy", "--set", "estimator.diary=diary"]
 
 
@@ -33,7 +34,7 @@ def logs(work):
 
 
 def command(*arguments, **popen):
-    run = [sys.executable, "-m", "seastate", "run", "--motion", "logs", "--set", "window=10min"]
+    run = [sys.executable, "-m", "seastate", *RUN]
     return subprocess.Popen(
         [*run, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, **popen
     )
@@ -113,7 +114,9 @@ def test_a_scheduler_that_is_not_there_exits_with_4(cli, work, monkeypatch):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT], ids=["killed", "interrupted"])
-def test_a_stopped_run_leaves_the_earlier_result_and_resumes_where_it_was(work, logs, stop):
+def test_a_stopped_run_leaves_the_earlier_result_and_resumes_where_it_was(
+    work, logs, cli, monkeypatch, stop
+):
     (work / "out").mkdir()
     (work / "out/a.csv").write_text("earlier")
     arguments = [*SPY, "--set", "estimator.hold_from=3", "--out", "out/a.csv"]
@@ -129,34 +132,57 @@ def test_a_stopped_run_leaves_the_earlier_result_and_resumes_where_it_was(work, 
 
     calls(work / "diary")
     (work / "go").touch()
-    with command(*arguments) as process:
-        assert process.wait() == 0
+    monkeypatch.setattr(tempfile, "tempdir", str(work))
+    assert cli(*RUN, *arguments).returncode == 0
     assert len(calls(work / "diary")) == 3  # of five
     assert pd.read_csv(work / "out/a.csv")["total"].values == pytest.approx(TOTALS)
 
 
-@pytest.mark.parametrize("ending", ["nc", "csv"])
-def test_a_disk_that_fills_leaves_the_earlier_result(work, ending):
+CONVERTING = """
+import sys
+from seastate.cli import main
+
+for out in sys.argv[1:]:
+    sys.argv = ["seastate", "convert", "buoy", out]
+    try:
+        main()
+    except SystemExit as stop:
+        print(stop.code)
+"""
+
+
+def test_a_disk_that_fills_leaves_the_earlier_result(work):
     def small_disk():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 
     (work / "out").mkdir()
-    (out := work / f"out/a.{ending}").write_text("earlier")
+    outs = [work / "out/a.csv", work / "out/a.nc"]
+    for out in outs:
+        out.write_text("earlier")
     done = subprocess.run(
-        [sys.executable, "-B", "-m", "seastate", "convert", "buoy", out],
+        [sys.executable, "-B", "-c", CONVERTING, *outs],
         preexec_fn=small_disk,
         capture_output=True,
         text=True,
     )
-    assert done.returncode == 2
-    assert "cannot be written" in done.stderr
-    assert [path.read_text() for path in out.parent.iterdir()] == ["earlier"]
+    assert (done.returncode, done.stdout.split()) == (0, ["2", "2"])
+    assert done.stderr.count("cannot be written") == 2
+    assert [path.read_text() for path in (work / "out").iterdir()] == ["earlier"] * 2
 
 
-def test_two_runs_with_one_output_leave_one_whole_result(work, logs):
-    runs = [command(*SPY, "--set", f"estimator.gain={gain}", "--out", "a.csv") for gain in (1, 2)]
-    assert [(run.communicate(), run.returncode)[1] for run in runs] == [0, 0]
+def test_two_runs_with_one_output_leave_one_whole_result(work, logs, cli):
+    def arguments(gain):
+        return *SPY, "--set", f"estimator.gain={gain}", "--out", "a.csv"
+
+    with command(*arguments(1), "--set", "estimator.hold_from=1") as other:
+        wait_for(lambda: blocks_begun(work / "diary") or other.poll() is not None)
+        with ThreadPoolExecutor(1) as thread:
+            # The other run is held in its first block until this one has begun its own.
+            begun = thread.submit(wait_for, lambda: len(blocks_begun(work / "diary")) > 1)
+            begun.add_done_callback(lambda _: (work / "go").touch())
+            assert cli(*RUN, *arguments(2)).returncode == 0
+        assert (other.communicate(), other.returncode)[1] == 0
     gains = pd.read_csv("a.csv")["total"].values / TOTALS
     assert gains == pytest.approx(np.full(72, round(gains[0])))
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hatchling.builders.wheel import WheelBuilder
 
 from tests import made
 
@@ -15,7 +16,7 @@ EXAMPLE = Path(__file__).parents[3] / "examples/plugin"
 KINDS = ("source", "producer", "rao", "estimator", "output")
 
 
-def test_new_plugins_and_the_example_install_pass_their_tests_and_run(cli, work):
+def test_new_plugins_and_the_example_install_pass_their_tests_and_run(cli, work, monkeypatch):
     for kind in KINDS:
         assert cli("new-plugin", f"my-{kind}", "--kind", kind).returncode == 0
     venv.create(work / "env")
@@ -32,7 +33,11 @@ def test_new_plugins_and_the_example_install_pass_their_tests_and_run(cli, work)
         return done.stdout
 
     packages = [f"./my-{kind}" for kind in KINDS]
-    run("pip", "install", "--no-index", "--no-build-isolation", "--no-deps", EXAMPLE, *packages)
+    # All have one template for pyproject.toml, so pip need start its slow build for only one.
+    wheels = [wheel for one in packages[1:] for wheel in WheelBuilder(str(work / one)).build()]
+    offline = ["--no-index", "--no-build-isolation", "--no-deps"]
+    run("pip", "install", *offline, EXAMPLE, packages[0], *wheels)
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
     assert "10 passed" in run("pytest", "-p", "no:cacheprovider", *packages)
 
     made.swell(10, 2, 0).to_netcdf("swell.nc")
