@@ -61,7 +61,9 @@ def workbook(rows):
                     .replace(b"<sheetData/>", b"<sheetData></sheetData>")
                     .replace(b"<sheetData />", b"<sheetData></sheetData>")
                 )
-                new.writestr(name, content.replace(b"<sheetData>", b"<sheetData>" + rows()))
+                if b"<sheetData>" in content:
+                    content = content.replace(b"<sheetData>", b"<sheetData>" + rows())
+                new.writestr(name, content)
 
     return write
 

@@ -115,6 +115,8 @@ KEYS = {
             "draught": 21, "column_diameter": 17.6, "column_spacing": 62,
         }
     },
+    **{f"estimator {name}": {"job": {"step": "1h"}} for name in ("bayesian", "calibrate", "whittle")},
+    "estimator short-term": {"options": {"history": "20min"}},
     "estimator envelope": {"job": {"limits": {"heave": 2.5}}},
     "estimator workability": {"options": {"duration": "1h"}, "job": {"limits": {"heave": 2.5}}},
     "estimator operability": {"options": {"duration": "2h"}, "job": {"limits": {"heave": 2.5}}},

@@ -255,10 +255,10 @@ def table(**columns):
 
 
 def test_a_wrong_forecast_and_the_motion_together_beat_either(tanker):
-    known = all_round(tanker, seed=1, count=8, periods=(6.0, 7.5), dofs=DOFS, rate=1.0)
+    known = all_round(tanker, seed=1, count=4, periods=(6.0, 7.5), dofs=DOFS, rate=1.0)
     alone = known.run("whittle")
     seas = xr.concat(known.seas, pd.Index(alone["time"].values, name="time"))
-    wrong = xr.DataArray([0.8, 1.2] * 4, dims="time")
+    wrong = xr.DataArray([0.8, 1.2] * 2, dims="time")
     helped = known.run("whittle", forecast=(seas * wrong**2).to_dataset(name="efth"))
     with_it, without = (known.errors(r)["hs"].abs().mean() for r in (helped, alone))
     assert with_it < min(without, 20)

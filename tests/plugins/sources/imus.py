@@ -7,6 +7,7 @@ G = 9.81
 FORCE, RATES = (["acc_x", "acc_y", "acc_z"], ["gyro_x", "gyro_y", "gyro_z"])
 FRD = np.diag([1.0, -1.0, -1.0])
 START = 1.7e9
+TRANSLATIONS, ROTATIONS = ("surge", "sway", "heave"), ("roll", "pitch", "yaw")
 
 
 def about(axis, degrees):
@@ -29,9 +30,13 @@ def waves(seed, size, time):
     return size * np.sqrt(2) * np.cos(2 * np.pi * np.outer(time, freq) + phase) @ weight
 
 
-def truth(time, size=1.0):
+def truth(time, size=1.0, names=TRANSLATIONS + ROTATIONS):
     sizes = {"surge": 0.6, "sway": 0.6, "heave": 0.7, "roll": 4.0, "pitch": 2.0, "yaw": 1.0}
-    return {name: waves(seed, size * x, time) for seed, (name, x) in enumerate(sizes.items())}
+    return {
+        name: waves(seed, size * x, time)
+        for seed, (name, x) in enumerate(sizes.items())
+        if name in names
+    }
 
 
 def record(time, mount=FRD, size=1.0, speed=0.0, raft=False, noise=1.0):
@@ -44,13 +49,13 @@ def record(time, mount=FRD, size=1.0, speed=0.0, raft=False, noise=1.0):
         return 45 * np.tanh((t - 150) / 25) * bool(speed)
 
     def attitude(t):
-        now = truth(t, size)
+        now = truth(t, size, ROTATIONS)
         turn = about(2, now["yaw"] + heading(t)) @ about(1, now["pitch"]) @ about(0, now["roll"])
         return turn @ mount
 
     def velocity(t):
-        later, earlier = truth(t + step, size), truth(t - step, size)
-        own = [(later[name] - earlier[name]) / (2 * step) for name in ("surge", "sway", "heave")]
+        later, earlier = (truth(t + by, size, TRANSLATIONS) for by in (step, -step))
+        own = [(later[name] - earlier[name]) / (2 * step) for name in TRANSLATIONS]
         return np.transpose(own) + speed * about(2, heading(t))[:, :, 0]
 
     step, random = 1e-3, np.random.default_rng(0)

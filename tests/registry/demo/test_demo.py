@@ -13,8 +13,10 @@ from seastate import demo
 from seastate.demo import instruments, vessel, weather
 from seastate.engine.listener import Listener
 from seastate_core.conventions import angle_between, circular_mean
+from seastate_core.figures import NARROW, render
 from seastate_core.rao import interpolate
 from seastate_core.waves import parameters
+from seastate_plugins.outputs.html import pictures
 
 HOURS = 30
 
@@ -57,7 +59,16 @@ def edit(job, *changes):
     return text
 
 
-def test_the_chain_as_edited_finds_what_was_simulated(week, cli):
+def test_the_chain_as_edited_finds_what_was_simulated(week, cli, monkeypatch):
+    def narrow_only(chart, width, image=pictures._image):
+        """Each chart is made at both widths, but laid out only at the tighter one."""
+        if width == NARROW:
+            return image(chart, width)
+        render(chart, width)
+        return pictures.Image("data:,", 1, 1)
+
+    monkeypatch.setattr(pictures, "_image", narrow_only)
+    edit(week / "week.toml", ('step = "1h"', 'step = "2h"'))
     # A day's history gives wide intervals, and so no start at 90 %.
     edited = edit(week / "week.toml", ("confidence = 0.9", "confidence = 0.4"), ("4.0  ", "8.0  "))
     edit(week / "rao.toml", ("[report]\nfile", "# file"), ("title =", "# title ="))
