@@ -159,7 +159,7 @@ def _spectrum(vertical: Array) -> tuple[Array, Array]:
 
     length = min(round(200 / STEP), len(vertical))
     line = np.arange(length) - (length - 1) / 2
-    line /= max(np.linalg.norm(line), 1e-30)
+    line /= np.linalg.norm(line) or 1.0
 
     def level(part: Array) -> Array:
         """As SciPy's linear detrend, which solves a least-squares problem for each segment."""
