@@ -99,18 +99,25 @@ def _valid(values: Array, variable: xr.Variable) -> Array:
     return np.ma.masked_array(values, missing) if missing.any() else values
 
 
-def without_zones(dataset: xr.Dataset) -> xr.Dataset:
-    """The dataset with any times that have a zone in UTC, as NumPy holds them."""
-    zoned = {
-        name: (one.dims, one.to_index().tz_convert(None).to_numpy(), one.attrs)
+def in_numpy_types(dataset: xr.Dataset) -> xr.Dataset:
+    """The dataset with times that have a zone in UTC, and pandas's categories as their values."""
+
+    def plain(one: xr.Variable) -> Array:
+        zoned = hasattr(one.dtype, "tz")
+        return np.asarray(one.to_index().tz_convert(None) if zoned else one.values)
+
+    changed = {
+        name: (one.dims, plain(one), one.attrs)
         for name, one in dataset.variables.items()
-        if hasattr(one.dtype, "tz")
+        if not isinstance(one.dtype, np.dtype)
     }
-    return dataset.assign(zoned) if zoned else dataset
+    return dataset.assign(changed) if changed else dataset
 
 
 def _in_memory(location: Location) -> Arrays:
-    dataset = xr.decode_cf(without_zones(location.data), decode_times=False, decode_timedelta=False)
+    dataset = xr.decode_cf(
+        in_numpy_types(location.data), decode_times=False, decode_timedelta=False
+    )
     held = {}
     for name, one in dataset.variables.items():
         if _SWELLS not in one.dims:

@@ -62,10 +62,14 @@ def recognises(location: Location) -> bool:
 def _load(location: Location) -> xr.Dataset:
     """The results, with each of ``_AXES`` as a dimension, and no other parameter that varies."""
     if isinstance(location.data, xr.Dataset):
-        # Capytaine's own Dataset has the motions' names as categories.
-        results = location.data.assign_coords(
-            {name: np.array(location.data[name], str) for name in _MATRIX if name in location.data}
-        )
+        given = location.data
+        # Capytaine's own Dataset has names as categories, which cannot be decoded.
+        names = {
+            name: np.array(given[name], str)
+            for name in given.dims
+            if str(given[name].dtype) == "category"
+        }
+        results = xr.decode_cf(given.assign_coords(names), decode_times=False)
     else:
         with open_netcdf(location) as (file, size), refusing_damage():
             check_values(sum(math.prod(one.shape) for one in file.variables.values()), "all", size)

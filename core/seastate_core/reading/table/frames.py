@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seastate_core.reading.containers import without_zones
+from seastate_core.reading.containers import in_numpy_types
 from seastate_core.reading.labels import name_of
 from seastate_core.reading.table.layout import is_date, is_value
 from seastate_core.reading.table.pages import Page, as_text
@@ -120,7 +120,7 @@ def dataset_frame(dataset: xr.Dataset) -> pd.DataFrame | None:
     """
     if len(dataset.sizes) != 1:
         return None
-    decoded = xr.decode_cf(without_zones(dataset), decode_timedelta=False)
+    decoded = xr.decode_cf(in_numpy_types(dataset), decode_timedelta=False)
     frame = decoded.to_dataframe()
     frame = frame.reset_index(drop=frame.index.nlevels == 1 and _counts_rows(frame.index))
     for name, one in dataset.variables.items():
