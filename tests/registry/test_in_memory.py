@@ -138,8 +138,21 @@ def test_keys_that_were_applied_are_not_applied_again(tmp_path):
         with pytest.warns(SeastateWarning, match=r"motion\.flip was applied"):
             again = seastate.read(source, set=["motion.flip=heave", "motion.point=12.0,3,0"])
         xr.testing.assert_equal(again, first)
-    with pytest.raises(JobError, match=r"already read with motion\.point=12,3,0"):
-        seastate.read(first, set={"motion.point": [10, 3, 0]})
+
+
+def test_further_motions_can_be_flipped_and_the_origin_moved_on():
+    time = pd.date_range("2025-03-01", periods=600, freq="s")
+    wave = np.sin(np.arange(600) * 0.7)
+    log = pd.DataFrame({"time": time, "heave": wave, "roll": wave, "pitch": wave / 2})
+    first = seastate.read(log, set={"motion.flip": "pitch", "motion.point": [10, 0, 0]})
+    with pytest.warns(SeastateWarning, match="moves the motion a second time"):
+        second = seastate.read(first, set={"motion.flip": "roll", "motion.point": [5, 0, 0]})
+    np.testing.assert_allclose(second["roll"], -wave)
+    np.testing.assert_allclose(second["pitch"], -wave / 2)
+    # With the bow up, the origin 15 m aft of the sensor lies lower.
+    np.testing.assert_allclose(second["heave"], wave - 15 * np.radians(wave / 2), atol=1e-9)
+    with pytest.warns(SeastateWarning, match="applied as pitch,roll"):
+        xr.testing.assert_equal(seastate.read(second, set={"motion.flip": "roll"}), second)
 
 
 def test_a_readers_key_is_applied_once_and_a_new_key_is_still_applied():
@@ -147,3 +160,5 @@ def test_a_readers_key_is_applied_once_and_a_new_key_is_still_applied():
     again = seastate.read(turned, set={"waves.direction": "to", "waves.tp": 9})
     assert (again["dm"].item(0), again["tp"].item(0)) == (260, 9)
     assert "waves.direction was applied" in again.attrs["notes"]
+    with pytest.raises(JobError, match=r"already read with waves\.direction=to"):
+        seastate.read(turned, set={"waves.direction": "from"})

@@ -104,8 +104,8 @@ class ClusterPool(Pool):
             import distributed
         except ImportError:
             raise JobError(
-                "--scheduler needs Dask. Install it with the extra: pip install '.[cluster]' in "
-                "seastate's folder."
+                '--scheduler needs Dask. Install it with pip install "seastate-framework[cluster]", '
+                'or in a clone, pip install ".[cluster]"'
             ) from None
         self._address = without_password(address)
         try:

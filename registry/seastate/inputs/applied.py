@@ -56,16 +56,48 @@ def applied_to(locations: Iterable[Location], kind: str) -> Applied:
     return common or {}
 
 
-def still_to_apply(keys: Keys, earlier: Applied, role: str, label: str) -> Keys:
-    """The keys that are new. One that was applied with another value cannot be undone."""
+def still_to_apply(keys: Keys, earlier: Applied, role: str, label: str) -> tuple[Keys, Applied]:
+    """The keys that are new, and what will then have been applied for each.
+
+    Further motions can be flipped, and a further ``point`` moves the motion on to another origin. A
+    reader's key that was applied with another value cannot be undone.
+    """
+    new = _without(keys, earlier)
+    applied = as_applied(new)
     for name, value in as_applied(keys).items():
         before, now = (text.lower().split(",") for text in (earlier.get(name, value), value))
-        if before != now and not (name == "flip" and set(before) == set(now)):
+        if name == "flip":
+            if further := [dof for dof in now if dof not in before]:
+                new[name], applied[name] = further, ",".join(before + further)
+        elif name == "point" and before != now:
+            new[name], applied[name] = keys[name], value
+        elif before != now:
             raise JobError(
                 f"{label} was already read with {role}.{name}={earlier[name]}, which cannot be "
                 f"changed to {value} afterwards. Read the original file with the new value."
             )
-    return _without(keys, earlier)
+    return new, applied
+
+
+def repeats(keys: Keys, earlier: Applied, role: str, label: str) -> Iterator[tuple[bool, str]]:
+    """What to say of each key that was applied before, and whether that is a warning."""
+    for name, value in as_applied(keys).items():
+        if name not in earlier:
+            continue
+        first = f"{role}.{name} was applied as {earlier[name]} when {label} was first read"
+        if name == "point" and value != earlier[name]:
+            yield (
+                True,
+                (
+                    f"{first}, and now moves the motion a second time. To correct the sensor's place "
+                    "instead, read the original file with the new value."
+                ),
+            )
+        elif name != "flip" or set(value.lower().split(",")) & set(
+            earlier[name].lower().split(",")
+        ):
+            # A second flip may have been meant to undo the first.
+            yield name == "flip", f"{first}, and that is not applied again. Leave it out."
 
 
 def _without(keys: Keys, names: Applied, prefix: str = "") -> Keys:

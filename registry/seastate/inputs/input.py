@@ -216,12 +216,8 @@ class Input:
         for refusal in refusals:
             PluginContext(context.inputs, self.role, provenance=whole).warn(f"left out: {refusal}")
         for source in sources:
-            for name in source.repeated:
-                # A second flip may have been meant to undo the first.
-                (context.warn if name == "flip" else context.note)(
-                    f"{self.role}.{name} was applied when {source.label} was first read, and is not "
-                    "applied again. Leave the key out."
-                )
+            for is_warning, text in source.repeats:
+                (context.warn if is_warning else context.note)(text)
         if self.kind != "rao":  # a run's folder is full of other files
             self._report_unrecognised(sources, context)
         settings = sources[0].settings

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from seastate.discovery.catalogue import Catalogue
-from seastate.inputs.applied import Applied, applied_to, as_applied, still_to_apply
+from seastate.inputs.applied import Applied, applied_to, repeats, still_to_apply
 from seastate.inputs.locate import find, kinds_held
 from seastate.inputs.memory import is_in_memory, prepared, reader_in_memory
 from seastate.inputs.reading import Reading
@@ -39,8 +39,8 @@ class ResolvedSource:
         """The further files that its readers have declared so far."""
         self.applied: Applied = {}
         """The keys of this job that change its values."""
-        self.repeated: list[str] = []
-        """The keys that it was read with before, and that are therefore passed over."""
+        self.repeats: list[tuple[bool, str]] = []
+        """What to say of the keys that it was read with before, and whether that is a warning."""
         self._passed_over: set[str] = set()
 
     @property
@@ -62,9 +62,8 @@ class ResolvedSource:
         once = {name: keys[name] for name in keys if name in _ONCE or name not in shared}
         places = (Location(address, data=self._data) for address, _ in self._readers)
         earlier = applied_to(places, self.kind) if once and not self.base else {}
-        new = still_to_apply(once, earlier, self.role, self.label)
-        self.applied = as_applied(new)
-        self.repeated = [name for name in as_applied(once) if name in earlier]
+        new, self.applied = still_to_apply(once, earlier, self.role, self.label)
+        self.repeats = list(repeats(once, earlier, self.role, self.label))
         self._passed_over = once.keys() - new.keys()
         if self._data is not None:
             wanted = new.keys() - shared
