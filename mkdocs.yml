@@ -36,15 +36,15 @@ plugins:
         python:
           paths: [core, registry]
           options:
-            docstring_style: numpy
-            # A pydantic model has no signature in the source. A test checks the arguments instead.
-            docstring_options: {warn_unknown_params: false, warn_missing_types: false}
-            docstring_section_style: list
+            docstring_style: null
+            extensions: [docs/site/docstrings.py]
+            preload_modules: [seastate_core]
             inherited_members: true
             merge_init_into_class: true
             separate_signature: true
             show_bases: false
             show_root_toc_entry: false
+            show_signature_annotations: true
             show_source: false
 
 nav:

@@ -9,6 +9,8 @@ from mkdocs.structure.files import File
 
 CORE = Path(__file__).parents[2] / "core"
 EQUATION = re.compile(r"^```math\n(.*?)^```$", re.M | re.S)
+FUNCTION = re.compile(r"<mi>(sinh?|cosh?|tanh?|ln|log|exp|det|arg)</mi>")
+SPACE = '<mspace width="0.15em"/>'
 log = logging.getLogger("mkdocs.hooks")
 
 
@@ -36,6 +38,8 @@ def on_page_markdown(markdown, page, **_):
         equation = convert(found[1].strip(), display="block")
         if unknown := re.search(r"\\\w+", equation):
             log.warning("%s: an equation has the unknown command %s", page.file.src_uri, unknown[0])
+        # Browsers put no space around a function's name.
+        equation = FUNCTION.sub(rf"<mrow>{SPACE}\g<0>{SPACE}</mrow>", equation)
         return f'<div class="equation">{equation}</div>'
 
     return EQUATION.sub(mathml, markdown)
