@@ -136,7 +136,7 @@ class MotionCheck:
             )
         if bad["time"] > 0.01 * counts["time"]:
             self.context.warn(
-                "{} samples share a time with a different sample, and are dropped. Check that the "
+                "{} samples have the same time as a different sample, and are dropped. Check that the "
                 "clock did not step back, and that it is one sensor's record.",
                 bad["time"],
             )

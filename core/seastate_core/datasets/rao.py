@@ -22,7 +22,7 @@ def validate_rao(dataset: xr.Dataset, context: Reporter) -> xr.Dataset:
     dataset = _with_sensor_place(_with_learning_period(dataset.copy()))
     if "rao" not in dataset:
         if "amplitude" not in dataset:
-            raise InputError("it holds no RAO: it needs amplitude and phase, or a complex rao.")
+            raise InputError("it holds no RAO. Give amplitude and phase, or a complex rao.")
         values = numbers(dataset, "amplitude", "")
         if (values < 0).any():
             raise InputError("it has a negative amplitude. Check what marks a missing value.")

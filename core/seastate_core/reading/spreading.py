@@ -62,7 +62,7 @@ def directional_spectra(
         )
         if count := int(np.count_nonzero(failed & energetic & np.isfinite(first))):
             context.note(
-                "{} bands whose second moments are missing or impossible are spread as cos-2s.",
+                "{} bands with missing or impossible second moments are spread as cos-2s.",
                 count,
             )
     if count := int(np.count_nonzero(energetic & np.isnan(first))):

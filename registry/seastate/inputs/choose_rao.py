@@ -77,7 +77,7 @@ def choose_rao(
             if _distance(name, named := _in_name(rao, name) or value, value) > _TOLERANCE[name]:
                 context.warn(
                     f"{rao.attrs['source']} states a {name} of {value:g} m, which is used, although "
-                    f"its name suggests {named:g} m."
+                    f"its name suggests {named:g} m. Check which is right."
                 )
         distances = [_distance(name, value, want) for value in known]
         best = known[int(np.argmin(distances))]

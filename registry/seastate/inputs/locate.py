@@ -117,7 +117,8 @@ def claims_on(location: Location, catalogue: Catalogue) -> list[Entry]:
             except Exception as error:
                 catalogue.warn(
                     f"the plugin {entry.plugin.name} of {entry.origin} failed while looking at "
-                    f"{location}, and is passed over ({type(error).__name__}: {error})."
+                    f"{location}, and is passed over ({type(error).__name__}: {error}). Mend or remove "
+                    "that plugin."
                 )
     return [entry for entry in claims if not entry.plugin.fallback] or claims
 

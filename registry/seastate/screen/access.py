@@ -44,9 +44,8 @@ class Access:
         making = 'Make one with python -c "import secrets; print(secrets.token_urlsafe())"'
         if token and not _TOKEN.fullmatch(token):
             raise JobError(
-                f"the token in {TOKEN_VARIABLE} must have 16 to 256 characters, each a letter, a digit "
-                "or one of ._~+/=- only. "
-                f"{making}"
+                f"the token in {TOKEN_VARIABLE} must have 16 to 256 characters, each a letter, a "
+                f"digit or one of ._~+/=- only. {making}"
             )
         if not (token or _is_loopback(host)):
             raise JobError(

@@ -98,7 +98,7 @@ def test_counts_and_marks_of_missing_values_are_those_of_the_whole_table(tmp_pat
     request.getfixturevalue("small_blocks")
     in_blocks = read(path)
     assert in_blocks["heave"][5] == 0.999
-    assert "3 of 599 rows have no heave" in in_blocks.attrs["notes"]
+    assert "3 rows have no heave, out of 599" in in_blocks.attrs["notes"]
     for said in ("notes", "warnings"):
         assert sorted(in_blocks.attrs[said].split("\n")) == sorted(whole.attrs[said].split("\n"))
     xr.testing.assert_equal(streamed(table, path), whole)

@@ -138,7 +138,7 @@ def test_a_mark_that_may_part_decimals_or_thousands_needs_the_key(tmp_path):
 def test_a_mark_of_a_missing_value_is_no_measurement(tmp_path, mark):
     motion = read(tmp_path, table(HEADER, STAMPS, [mark, *HEAVE[1:]], ROLL))
     np.testing.assert_array_equal(motion["heave"], [np.nan, *HEAVE[1:]])
-    assert "1 of 12 rows have no heave" in motion.attrs["notes"]
+    assert "1 row has no heave, out of 12" in motion.attrs["notes"]
 
 
 def test_nines_are_kept_where_they_can_be_measurements(tmp_path):

@@ -68,7 +68,10 @@ class Clock:
             self.start = self._start()
         else:
             if options.start:
-                context.warn(f"{self.role}.start is not used, because the log has its own times.")
+                context.warn(
+                    f"{self.role}.start is not used, because the log has its own times. "
+                    "Remove the key."
+                )
             self._calendar = calendar.Calendar(self._first_midnight(head))
             self._learn_sampling(head)
         rows = _SMOOTHING / self.step if np.isfinite(self.step) else 0
@@ -139,7 +142,7 @@ class Clock:
                 if abs(given_midnight + DAY / 2 - midnight - first) > DAY / 2 + HOUR:
                     self.context.warn(
                         f"{self.role}.date is not used, because the log has its own date, "
-                        f"{calendar.iso(midnight, 'D')}."
+                        f"{calendar.iso(midnight, 'D')}. Remove the key."
                     )
                 break
         else:

@@ -71,7 +71,6 @@ class LogOptions(Options):
         ge=0,
         le=4,
         description="The last field of a valid $PASHR: 1 from a POS MV, 0 from iXblue and SBG. "
-        "From Trimble "
-        "it is a stage of alignment: give the lowest to keep, 2 to 4. Default: by the sentences "
-        "around it.",
+        "From Trimble it is a stage of alignment: give the lowest to keep, 2 to 4. Default: by the "
+        "sentences around it.",
     )

@@ -120,7 +120,7 @@ def _channel(sheet: Sheet, name: str, options: TimedOptions) -> Array:
         values = -np.where(wraps & (values > 270) & (values <= 360), values - 360, values)
     missing = sheet.total(f"{name} missing", int(np.isnan(values).sum()), len(values))
     if missing and missing.count:
-        sheet.context.note(f"{{}} of {{}} rows have no {name}.", missing.count, missing.among)
+        sheet.context.note(f"{{}} rows have no {name}, out of {{}}.", missing.count, missing.among)
     return values
 
 

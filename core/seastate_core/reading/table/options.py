@@ -24,8 +24,7 @@ class TableOptions(Options):
     units: dict[str, str] = Field(
         default_factory=dict,
         description="The unit of NAME, such as cm, rad, kn or rad/s, in place of the unit that "
-        "the header "
-        "gives.",
+        "the header gives.",
     )
     missing: Names = Field((), description="Further numbers or words that mark a missing value.")
     decimal: Literal["point", "comma"] | None = Field(
@@ -49,8 +48,7 @@ class TimedOptions(TableOptions):
     sheet: str | None = Field(
         None,
         description="Which sheet of a workbook, or table of a JSON file, to read: its name, or "
-        "its number "
-        "from 1. Default: the first that fits.",
+        "its number from 1. Default: the first that fits.",
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, description="The order of day, month and year, where the dates do not show it."
@@ -85,14 +83,12 @@ class MotionTableOptions(TimedOptions):
     axes: str | None = Field(
         None,
         description="Where a raw IMU's x, y and z point, as three initials of forward, back, "
-        "left, right, up "
-        "and down, such as frd or flu. Default: x forward, and z by gravity.",
+        "left, right, up and down, such as frd or flu. Default: x forward, and z by gravity.",
     )
     gravity: Literal["up", "down"] | None = Field(
         None,
         description="Which way a raw IMU's acceleration points at rest. Default: up, so that an "
-        "axis that "
-        "points up reads +g. For Apple's sensors it is down.",
+        "axis that points up reads +g. For Apple's sensors it is down.",
     )
 
     @field_validator("axes")

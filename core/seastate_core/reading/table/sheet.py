@@ -44,7 +44,7 @@ class Sheet(Table):
             values[~plain], unreadable[~plain] = self._from_text(name, cells, ~plain, missing)
         if (marked := np.isin(values, self.options.missing_numbers)).any():
             self.context.note(
-                f"{{}} values of {name} match the key {self.context.role}.missing, and are left out.",
+                f"{{}} values of {name} are left out, as the key {self.context.role}.missing says.",
                 int(marked.sum()),
             )
         return np.where(marked, np.nan, values * self.columns[name].scale), unreadable

@@ -194,7 +194,7 @@ class Table:
             first = max(self.layout.start - 1, 0)
             lines = np.arange(first, len(held[0])) + 2
             if not len(lines):
-                raise InputError("it has labels, but no rows of values.")
+                raise InputError("it has labels, but no rows of values. Give at least one.")
             return iter([Rows(lines, {index: held[index][first:] for index in indices})])
         return read_rows(blocks, self.layout, indices - texts, texts, mark, self.context)
 

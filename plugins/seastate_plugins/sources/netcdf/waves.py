@@ -38,5 +38,8 @@ def is_claimed(file: File, fields: WaveFields) -> bool:
 
 def read(file: File, options: WaveOptions, context: Reporter) -> xr.Dataset:
     if native := wave_model_kind(file, fields_of(file)):
-        raise InputError(f"it is {native}, whose conventions this reader does not know.")
+        raise InputError(
+            f"it is {native}, whose conventions this reader does not know. Give the "
+            "file without a reader's name."
+        )
     return read_waves(file.arrays, options, context)

@@ -22,8 +22,7 @@ class WavespectraOptions(WaveOptions):
     site: str | None = Field(
         None,
         description="The site to read, by its name or its number from 1. Default: the site with "
-        "waves that "
-        "is nearest to the job's position, or else the first with waves.",
+        "waves that is nearest to the job's position, or else the first with waves.",
     )
 
 
