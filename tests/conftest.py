@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import warnings
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
@@ -27,6 +28,18 @@ with suppress(ImportError):
 
     providers.is_local_module_file = lambda path: False
 
+# Files of few tests that take long. pytest-xdist would start them last, and leave a worker idle.
+FIRST = "browser demo docs examples html one_engine plugin_kit processes streaming watch_feeds"
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False
+
+
+def pytest_collection_modifyitems(items):
+    first, counts = {f"test_{name}" for name in FIRST.split()}, Counter(one.path for one in items)
+    items.sort(key=lambda one: (one.path.stem not in first, -counts[one.path], one.path))
+
 
 @pytest.fixture(autouse=True)
 def _no_numerical_warnings():
@@ -40,6 +53,8 @@ def _own_cache(tmp_path_factory, monkeypatch):
     monkeypatch.setenv(
         "XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "caches" / uuid4().hex)
     )
+    # Or each process that a test starts would list the fonts anew.
+    monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path_factory.getbasetemp() / "matplotlib"))
 
 
 @pytest.fixture

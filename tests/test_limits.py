@@ -32,6 +32,8 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 import seastate
+from seastate.engine.process import tune
+tune()
 said = {}
 for name, (source, role) in json.loads(sys.argv[1]).items():
     try:

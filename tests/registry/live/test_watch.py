@@ -65,7 +65,7 @@ def expected(tmp_path_factory):
 def test_a_growing_table_with_a_gap_gives_the_rows_of_run(work, keys, flags):
     data = table(MOTION.isel(time=np.r_[:3800, 6900:9000]))
     keys = WINDOW | keys
-    seen = watch(growing(work / "log.csv", data, 9), keys=keys, **FLAGS, **flags)
+    seen = watch(growing(work / "log.csv", data, 7), keys=keys, **FLAGS, **flags)
     expected = ran(keys, motion="log.csv", **flags)
     assert any("gap" in row["flag"] and row["tp"] is None for row in expected)
     assert_same(written(work / "out.jsonl"), expected)
@@ -106,7 +106,7 @@ def late_stamps(motion):
 )
 def test_a_sensors_log_gives_the_rows_of_run_by_any_clock(work, write, keys):
     keys, data = WINDOW | keys, b"".join(write(MOTION))
-    watch(growing(work / "log", data, 11), keys=keys, motion="log", output="out.jsonl")
+    watch(growing(work / "log", data, 7), keys=keys, motion="log", output="out.jsonl")
     assert_same(written(work / "out.jsonl"), ran(keys, motion="log"))
 
 
