@@ -200,8 +200,16 @@ def _unrecognised(
     if not many and not location.is_url and not location.head.strip():
         return InputError(f"{location} is empty. Check that it was copied whole.")
     tried = {e.plugin.name for kind in kinds for e in catalogue.of(kind) if e.plugin.recognises}
+    readers = (entry.plugin for kind in kinds for entry in catalogue.of(kind))
+    by_name = [
+        f" {one.name} reads a file only when it is named, as in {one.name}:{location}."
+        for one in readers
+        if not (one.recognises or getattr(one, "wraps", False))
+        and (one.needs_location or getattr(one, "optional_location", False))
+    ]
     return InputError(
         f"no {KINDS[kinds[0]] if len(kinds) == 1 else 'reader'} recognises "
         f"{'any file in ' if many else ''}{location}. Tried: {', '.join(sorted(tried))}. "
         f"If it is in one of these formats, write NAME:{location} to see why it does not read."
+        + "".join(by_name)
     )

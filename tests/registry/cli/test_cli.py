@@ -147,3 +147,8 @@ def test_a_folder_with_a_plugins_name_is_not_passed_over_in_silence(cli, tmp_pat
     assert "write ./buoy" in cli("inspect", "buoy").stderr
     (tmp_path / "buoy/sea.csv").write_text("time,hs,tp\n2025-03-01T00:00Z,2,12\n")
     assert "heave 2.00 m" in cli("run", "--waves", "buoy", "--rao", "buoy").stdout
+
+
+def test_a_file_that_nothing_recognises_is_offered_to_the_readers_that_must_be_named(cli, tmp_path):
+    (mesh := tmp_path / "ship.stl").write_text("solid ship\nendsolid ship\n")
+    assert f"as in hull:{mesh}." in cli("run", "--rao", mesh, "--estimator", "rao").stderr

@@ -83,8 +83,8 @@ def estimate(options: CompareOptions, context: EstimatorContext) -> xr.Dataset:
     if not scored.all():
         report = context.note if scored.any() else context.warn
         report(
-            f"{(~scored).sum()} of {scored.size} rows are not scored ({unscored(result)}). See the "
-            "keys estimator.skip and estimator.min_heave, min_translation and min_rotation."
+            f"{(~scored).sum()} of {scored.size} rows are not scored ({unscored(result)}). Each flag's "
+            "explanation says what to do, and the key estimator.skip chooses among them."
         )
     if strict := [name for name, tight in zip(names, criteria.is_strict(), strict=False) if tight]:
         context.note(
