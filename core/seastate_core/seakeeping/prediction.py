@@ -1,6 +1,7 @@
 """Motion from waves and an RAO."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import xarray as xr
@@ -94,15 +95,16 @@ def predict(
     if not (directional or covered.all()):
         raise too_few_headings(rao, NO_DIRECTION)
 
-    grid = FineGrid(
-        efth["freq"].values, resolving_frequencies(rao["freq"].values, rao["rao"].values)
-    )
+    resolving = resolving_frequencies(rao["freq"].values, rao["rao"].values)
+    grid = _fine_grid(tuple(efth["freq"].values), tuple(resolving))
     moving = bool(modelled.any())
     # Motion relative to the waves goes on beyond the RAO's frequencies.
     inside = np.flatnonzero(grid.inside + any(one.dof == RELATIVE for one in responses))
     shown = slice(inside[0], inside[-1] + 1) if len(inside) else slice(0, 1)
-    freq = encounter_grid() if moving else grid.freq[shown]
-    smoothing = None if welch_freq is None else _welch_smoothing(freq, welch_freq)
+    freq = encounter_grid() if moving else grid.freq[shown].copy()
+    smoothing = (
+        None if welch_freq is None else _welch_smoothing(tuple(freq), tuple(np.ravel(welch_freq)))
+    )
     result_freq = freq if welch_freq is None else welch_freq
     spectrum = np.full((count, len(responses), len(result_freq)), np.nan)
     m0, m2, peak, beyond, guessed, ceiling, worst = np.full((7, count, len(responses)), np.nan)
@@ -217,13 +219,21 @@ def planned_speed(rao: xr.Dataset, speed: float | None) -> float:
     return speed
 
 
-def _welch_smoothing(freq: Array, welch_freq: Array) -> Array:
+# Blocks of records, and an RAO that is learned again and again, come with the same frequencies.
+@lru_cache(maxsize=1)
+def _fine_grid(wave_freq: tuple[float, ...], rao_freq: tuple[float, ...]) -> FineGrid:
+    return FineGrid(np.array(wave_freq), np.array(rao_freq))
+
+
+@lru_cache(maxsize=1)
+def _welch_smoothing(freq: tuple[float, ...], welch_freq: tuple[float, ...]) -> Array:
     """The matrix that takes densities on ``freq`` to Welch's estimate of them on ``welch_freq``."""
     if len(freq) < 2:  # the waves lie wholly beyond the RAO
         return np.full((1, len(welch_freq)), np.nan)
     width = welch_freq[0] / _SPLIT
     fine = width * np.arange(1, _SPLIT * len(welch_freq) + 1)
-    return regrid_frequency(np.eye(len(freq)), freq, fine) @ welch_blur(fine, welch_freq) * width
+    blur = welch_blur(fine, np.array(welch_freq))
+    return regrid_frequency(np.eye(len(freq)), np.array(freq), fine) @ blur * width
 
 
 def too_few_headings(rao: xr.Dataset, why: str) -> InputError:
