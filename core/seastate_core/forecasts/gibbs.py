@@ -81,6 +81,7 @@ def sample(products: Array, count: Array, prior: Prior, random: np.random.Genera
     freedoms, which = np.unique(count + cases[:, 0], return_inverse=True)  # many are the same
     chi_square = 2 * gammaincinv(freedoms[:, None] / 2, uniform[:, None, -1])[:, which]
     by_lag = products.transpose(0, 1, 3, 2, 4).reshape(-1, *np.square(TERMS))
+    by_term = np.ascontiguousarray(by_lag.transpose(0, 2, 1))
     b_prior = np.column_stack([np.eye(LINE), _B_MEAN]) / np.square(prior.b_sd)[:, None]
     phi_prior = np.eye(2, 3) / np.square(np.reshape(prior.phi_sd, (-1, 1, 1, 1)))
 
@@ -90,7 +91,7 @@ def sample(products: Array, count: Array, prior: Prior, random: np.random.Genera
     kept = np.empty((sweeps, *shape, len(COEFFICIENTS)))
     for sweep, uniforms in enumerate(uniform):
         b = _draw(_given(phi, variance, by_lag) + b_prior, uniforms[:LINE], least=0.0)
-        phi = _draw(_given(b, variance, by_lag.transpose(0, 2, 1)) + phi_prior, uniforms[LINE:-1])
+        phi = _draw(_given(b, variance, by_term) + phi_prior, uniforms[LINE:-1])
         variance = (squares(products, b, phi) + cases * prior.sigma**2) / chi_square[sweep]
         kept[sweep] = np.dstack([b, phi, np.sqrt(variance)])
     return kept[WARM_UP:].transpose(3, 1, 2, 0)
@@ -120,13 +121,19 @@ def _draw(normal: Array, uniforms: Array, least: float = -np.inf) -> Array:
     """
     from scipy.special import log_ndtr, ndtri, ndtri_exp
 
-    pivot = normal[..., 0, 0]
-    row, root = normal[..., 0, 1:] / pivot[..., None], np.sqrt(pivot)
-    if len(uniforms) == 1:
-        above = log_ndtr((row[..., 0] - least) * root)
-        return row - (ndtri_exp(np.log(uniforms[0]) + above) / root)[..., None]
-    rest = _draw(normal[..., 1:, 1:] - normal[..., 1:, :1] * row[..., None, :], uniforms[1:], least)
-    return np.dstack([(row * signed(rest)).sum(axis=-1) + ndtri(uniforms[0]) / root, rest])
+    # With the coefficients first, NumPy's inner loops run over all horizons and chains.
+    work, size = normal.transpose(2, 3, 0, 1).copy(), len(uniforms)
+    roots, draw = np.empty((2, size, *normal.shape[:2]))
+    for at in range(size):
+        roots[at] = np.sqrt(work[at, at])
+        work[at, at + 1 :] /= work[at, at]
+        work[at + 1 :, at + 1 :] -= work[at + 1 :, at, None] * work[at, at + 1 :]
+    above = log_ndtr((work[-1, -1] - least) * roots[-1])
+    draw[-1] = work[-1, -1] - ndtri_exp(np.log(uniforms[-1]) + above) / roots[-1]
+    draw[:-1] = work[:-1, -1] + ndtri(uniforms[:-1, None]) / roots[:-1]
+    for at in range(size - 1, 0, -1):
+        draw[:at] -= work[:at, at] * draw[at]
+    return draw.transpose(1, 2, 0)
 
 
 def convergence(chains: Array) -> tuple[Array, Array]:
