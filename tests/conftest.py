@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -39,6 +40,7 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(items):
     first, counts = {f"test_{name}" for name in FIRST.split()}, Counter(one.path for one in items)
     items.sort(key=lambda one: (one.path.stem not in first, -counts[one.path], one.path))
+    gc.freeze()  # what has been imported by now stays, so no collection need look at it
 
 
 @pytest.fixture(autouse=True)
