@@ -82,6 +82,13 @@ def blank_pictures(monkeypatch):
 
 
 @pytest.fixture
+def short_chains(monkeypatch):
+    """A quick and rough sampler, for tests that compare two runs or follow a result to a file."""
+    monkeypatch.setattr("seastate_core.forecasts.gibbs.WARM_UP", 10)
+    monkeypatch.setattr("seastate_core.forecasts.gibbs.KEPT", 25)
+
+
+@pytest.fixture
 def cli(capsys, monkeypatch):
     """Run the command in this process. It gives returncode, stdout and stderr."""
     from seastate.cli import main

@@ -34,6 +34,7 @@ def width(result):
 
 
 @pytest.mark.parametrize("model", ["log", "ar2", "basic"])
+@pytest.mark.usefixtures("short_chains")
 def test_changing_observations_after_a_forecasts_issue_does_not_change_that_forecast(model):
     forecast, sea = hs_series(14)
     later = sea["time"] > at(288)
@@ -43,6 +44,7 @@ def test_changing_observations_after_a_forecasts_issue_does_not_change_that_fore
     assert one["p50"].equals(other["p50"]) == (model == "basic")
 
 
+@pytest.mark.usefixtures("short_chains")
 def test_a_window_that_ends_after_the_issue_gives_neither_its_motion_nor_its_heading():
     forecast, table, _ = campaign(14)
     unfinished = table["time"] >= at(288)
@@ -74,6 +76,7 @@ def test_only_the_windows_at_the_forecasts_speed_are_learned_from(speed, factor)
     assert np.nanmedian(result["p50"].values[:, 0] / hs) == pytest.approx(factor, rel=0.12)
 
 
+@pytest.mark.usefixtures("short_chains")
 def test_a_record_stamped_at_its_centre_is_not_yet_known_at_its_own_time():
     forecast, sea = hs_series(12)
     changed = sea.where(sea["time"] != at(288), sea * 1.5)
@@ -83,6 +86,7 @@ def test_a_record_stamped_at_its_centre_is_not_yet_known_at_its_own_time():
         assert bool(one["score"][0].isnull()) != same
 
 
+@pytest.mark.usefixtures("short_chains")
 def test_a_replayed_forecast_is_the_one_that_was_made_then():
     forecast, sea = hs_series(14, every=24)
     sea = sea.isel(time=sea["time"].values != at(288))
@@ -184,6 +188,7 @@ def test_the_past_is_judged_on_the_logged_heading_and_the_future_on_the_jobs():
         assert (result["p50"] / result["raw"])[12:].mean() == pytest.approx(1.25, abs=0.12)
 
 
+@pytest.mark.usefixtures("short_chains")
 def test_periods_flagged_as_turning_or_transit_are_not_learned_from():
     forecast, table, _ = campaign(12)
     flag = np.array(["turning", "", "", "", "transit", "", "under_way gap"])
@@ -205,6 +210,7 @@ def test_a_storm_beyond_all_history_is_not_pulled_back_to_the_usual():
 
 
 @pytest.mark.filterwarnings("ignore:there is too little")
+@pytest.mark.usefixtures("short_chains")
 def test_a_log_and_its_stored_results_give_the_same_forecast(tmp_path):
     seconds = np.arange(0.0, 30 * 3600)
     log = made.record(seconds, heave=0.7 * np.sin(0.7 * seconds), heading=30.0)
@@ -216,6 +222,7 @@ def test_a_log_and_its_stored_results_give_the_same_forecast(tmp_path):
 
 
 @pytest.mark.parametrize("ending", ["nc", "csv", "json"])
+@pytest.mark.usefixtures("short_chains")
 def test_a_hand_made_table_is_replayed_from_the_command_line(cli, tmp_path, ending):
     forecast, table, _ = campaign(12)
     from_north(forecast).to_dataframe().to_csv(tmp_path / "forecast.csv")

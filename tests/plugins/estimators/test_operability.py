@@ -239,6 +239,7 @@ def test_the_summary_names_what_is_not_calibrated(tmp_path):
 
 
 @pytest.mark.parametrize("ending", ["nc", "csv", "json"])
+@pytest.mark.usefixtures("short_chains")
 def test_a_replay_is_written_in_every_format(tmp_path, ending):
     forecast, sea = hs_series(12)
     out = tmp_path / f"out.{ending}"

@@ -76,6 +76,7 @@ def with_prefix(job):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.usefixtures("short_chains")
 def test_renamed_built_ins_give_the_same_result(job, estimator, rename):
     expected = seastate.run(**job())
     rename()
@@ -109,6 +110,7 @@ def test_a_refusal_names_the_reader_that_recognises_the_file(work, rename):
         seastate.read("my-phins:mru.csv")
 
 
+@pytest.mark.usefixtures("short_chains")
 def test_only_the_statistics_of_a_log_pass_for_measured_motion_without_a_warning(rename):
     rename()
     job = forecast_job()
