@@ -35,7 +35,7 @@ def library(name: str) -> Iterator[Any]:
             module = importlib.import_module(name)
         except ImportError as error:
             raise InputError(
-                f"it needs the {name} package ({error}). Install it with pip install capytaine "
+                f"hull needs the {name} package ({error}). Install it with pip install capytaine "
                 'trimesh, or in a clone with seastate\'s extra: pip install ".[hull]"'
             ) from None
         yield module
