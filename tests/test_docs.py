@@ -7,7 +7,8 @@ Each page's blocks run in order, in a copy of the samples:
 - ``python``: run, with the names of the page's earlier blocks.
 - any block whose first line is ``# NAME.ext``: written to that file, and not run. A CSV file is
   written without that line.
-- other ``toml``: its top-level keys must be those of a job file.
+- other ``toml``: it must load as a job file.
+- a line for cron or systemd: its seastate command is run.
 - ``text`` straight after ``sh`` or ``python``: lines that were printed, in order, with standard error
   first. ``...`` stands for what is left out. A command may fail only if ``error:`` is shown.
 """
@@ -19,7 +20,6 @@ import shutil
 import socket
 import subprocess
 import sys
-import tomllib
 import warnings
 from contextlib import nullcontext
 from importlib import import_module
@@ -29,15 +29,16 @@ import pytest
 
 import seastate_core
 from seastate.discovery.catalogue import Catalogue
-from seastate_core import Job, SeastateWarning
+from seastate.job.request import compose
+from seastate_core import SeastateWarning
 from seastate_core.plugin import hooks
 from tests.compatibility.test_public_surface import CURRENT
 from tests.manual import DOCS, PAGES, ROOT, blocks, first_not_printed
 
 # These install, or run the tests, or have tests of their own, as the demos and new-plugin's test do.
 NOT_HERE = re.compile(r"(pip install|make|source|pytest)\b|seastate demo( --live)?$")
+ENDINGS = ("csv", "html", "md", "nc", "py", "toml")
 LINK = re.compile(r"\b(udp|tcp|serial)://[^\s\"]*")
-SECTIONS = {"motion", "waves", "forecast", "rao", "estimator", "out", "output", "report"}
 
 
 def page_name(page):
@@ -55,6 +56,20 @@ def test_every_plugin_is_explained_beyond_the_reference():
         entry.plugin.name for entry in Catalogue([], pytest.fail).entries if entry.kind != "output"
     }
     assert {name for name in names if f"`{name}`" not in text} == set()
+
+
+def test_every_key_that_the_manual_names_exists():
+    key = re.compile(r"(?<![\w.])(motion|waves|forecast|rao|estimator)\.(?:\d\.)?([a-z]\w*)")
+
+    def keys(text):
+        return {(role.replace("forecast", "waves"), name) for role, name in key.findall(text)}
+
+    known = keys((DOCS / "reference.md").read_text(encoding="utf-8"))
+    known |= {("estimator", one) for one in Catalogue([], pytest.fail).names("estimator")}
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    named = keys(" ".join(re.findall(r"(?<=`)(?:--set \"?)?\w+\.[\w.]+(?=[=`])", text)))
+    assert len(named) > 100
+    assert {(role, name) for role, name in named - known if name not in ENDINGS} == set()
 
 
 def test_every_hook_and_public_module_is_in_the_authors_guide():
@@ -142,8 +157,11 @@ def test_a_pages_code_runs_and_prints_what_the_page_shows(page, cli, capsys, mon
             Path(block.file).write_text(LINK.sub("mru.csv", text), encoding="utf-8")
             continue
         if block.language == "toml":
-            keys = tomllib.loads(block.code).keys() - {"format_version", "project"}
-            assert keys <= SECTIONS | Job.model_fields.keys(), block.code
+            Path("part.toml").write_text(block.code, encoding="utf-8")
+            compose("part.toml", {}, {}, Catalogue([], pytest.fail))
+        elif service := re.search(r"/bin/(seastate [^>\n]*)", block.code):
+            done = run_line(service[1], cli, capsys, monkeypatch)
+            assert done.returncode == 0, done.stderr
         elif block.language == "python":
             printed = run_python(block.code, names, capsys)
         elif block.language == "sh":
