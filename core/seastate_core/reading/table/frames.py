@@ -45,7 +45,7 @@ def _flat(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _is_text(frame: pd.DataFrame) -> bool:
     """Whether no cell is parsed, as when a title stood above the header."""
-    cells = frame.iloc[:_HEAD_ROWS].to_numpy(object).ravel()
+    cells = (cell for _, column in frame.iloc[:_HEAD_ROWS].items() for cell in column)
     return all(isinstance(cell, str) or pd.isna(cell) is True for cell in cells)
 
 
