@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING, Any, Unpack, cast, overload
 
 import pandas as pd
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 def _in_python() -> Iterator[Listener]:
     """Warnings are given at the user's call, and they and errors give their fix as Python."""
 
+    @cache
     def installed() -> set[str]:
         return {entry.plugin.name for entry in Catalogue([], lambda text: None).entries}
 

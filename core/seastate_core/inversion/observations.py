@@ -12,7 +12,7 @@ from seastate_core.conventions import DOFS, Array
 from seastate_core.inversion.sailing import sailing
 from seastate_core.inversion.transfer import Transfer
 from seastate_core.motion import HIGHPASS, UNDER_WAY, CrossSpectra, channels, cross_spectra
-from seastate_core.motion.cleaning import to_origin
+from seastate_core.motion.cleaning import is_placed, to_origin
 from seastate_core.plugin.errors import did_you_mean
 from seastate_core.rao import at_point, at_speed, has_phase, interpolate, mirror
 from seastate_core.rao.operations import covers
@@ -238,8 +238,7 @@ def observe_datasets(
 
 def _from_learned_place(motion: xr.Dataset, rao: xr.Dataset, context: Reporter) -> xr.Dataset:
     """The motion at the origin, if the RAO was tuned to a sensor elsewhere and the job gives no place."""
-    placed = any({"point", "moved_from"} & set(channel.attrs) for channel in motion.values())
-    if placed or "sensor_x" not in rao.attrs:
+    if is_placed(motion) or "sensor_x" not in rao.attrs:
         return motion
     return to_origin(
         motion, (float(rao.attrs["sensor_x"]), float(rao.attrs["sensor_y"]), 0.0), context

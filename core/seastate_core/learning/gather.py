@@ -68,7 +68,7 @@ def gather_evidence(
         )
     record = motion_record(context)
     outline, windows = record.outline, record.windows()
-    source, time = outline.attrs["source"], windows.start + (windows.end - windows.start) // 2
+    source, time = outline.attrs["source"], windows.centre
     dofs = options.dofs or [dof for dof in dofs if dof in outline] or ["heave"]
     efth = _waves(outline, time, options, context, directions)
     logged = efth is None

@@ -220,9 +220,14 @@ def _without_slow_mean(seconds: Array, values: Array) -> Array:
     return fast
 
 
+def is_placed(motion: xr.Dataset) -> bool:
+    """Whether the sensor's place has been given, as by ``motion.point``."""
+    return any({"point", "moved_from"} & channel.attrs.keys() for channel in motion.values())
+
+
 def note_unplaced_sensor(motion: xr.Dataset, context: Reporter) -> None:
     """Where the sensor's place matters: say so if no ``motion.point`` was given."""
-    if not any({"point", "moved_from"} & motion[name].attrs.keys() for name in motion):
+    if not is_placed(motion):
         context.note(
             "The sensor is taken to be at the origin. If it is not, give its place with --set "
             "motion.point=[X,Y,Z]."

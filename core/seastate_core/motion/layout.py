@@ -29,6 +29,11 @@ class Windows:
     end: Array
     within: Array
 
+    @property
+    def centre(self) -> Array:
+        """Each window's centre, which is the ``time`` of its row in a result."""
+        return self.start + (self.end - self.start) // 2
+
     def take(self, rows: Array | slice) -> "Windows":
         """The windows at these ``rows``, which are indices, a mask or a slice."""
         return Windows(self.start[rows], self.end[rows], self.within[rows])

@@ -242,7 +242,7 @@ def cross_spectra(
         "low_signal": usable & quiet,
     }
     return CrossSpectra(
-        time=start + (end - start) // 2,
+        time=windows.centre,
         dofs=tuple(dofs),
         freq=freq,
         matrix=matrix,

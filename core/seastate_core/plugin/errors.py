@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import SupportsInt
+from typing import SupportsFloat
 
 
 class SeastateError(Exception):
@@ -41,8 +41,8 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     return f"Choose from: {', '.join(choices)}." if choices else "There are none to choose from."
 
 
-def plural(count: SupportsInt, one: str, several: str | None = None) -> str:
-    """A count with its noun, for a message: ``1 window`` or ``1,200 windows``.
+def plural(count: SupportsFloat, one: str, several: str | None = None) -> str:
+    """A count with its noun, for a message: ``1 window``, ``1,200 windows`` or ``2.5 years``.
 
     Parameters
     ----------
@@ -53,5 +53,5 @@ def plural(count: SupportsInt, one: str, several: str | None = None) -> str:
     several
         The noun for any other count. Default: ``one`` with an s added.
     """
-    number = int(count)
-    return f"{number:,} {one if number == 1 else several or one + 's'}"
+    number = float(count)
+    return f"{number:,.15g} {one if number == 1 else several or one + 's'}"

@@ -96,7 +96,7 @@ def _check_block(
     part = motion.sel(time=slice(last.start[0] - np.timedelta64(1, "m"), None))
     inputs.datasets = {**inputs.datasets, "motion": part.assign_attrs(windows=last)}
     alone = _estimate(plugin, options, inputs)
-    centre = last.start + (last.end - last.start) // 2
+    centre = last.centre
     require(np.array_equal(alone.get("time", []), centre), _ROW_FOR_EACH)
     for name, values in alone.data_vars.items():
         if values.dtype.kind == "f" and "time" in values.dims:

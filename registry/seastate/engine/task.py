@@ -69,7 +69,7 @@ class Task:
             result = self.estimator.estimate(self.options, context)
         except _NotSent as wanted:
             return str(wanted)
-        centres = self.windows.start + (self.windows.end - self.windows.start) // 2
+        centres = self.windows.centre
         if not (isinstance(result, xr.Dataset) and np.array_equal(result.get("time", []), centres)):
             raise TypeError(
                 f"the estimator {self.estimator.name} is windowed, so its result's time must be "

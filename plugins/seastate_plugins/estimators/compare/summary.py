@@ -1,18 +1,16 @@
 """The comparison in a few plain sentences."""
 
-from collections import Counter
-
 import numpy as np
 import xarray as xr
 
 from seastate_core import plural
+from seastate_core.results import flag_counts
 
 
 def unscored(result: xr.Dataset) -> str:
     """The flags of the rows that are not scored, with their counts."""
     left = result["flag"].values[result["agrees"].isnull().values]
-    counts = Counter(word for flag in left for word in flag.split())
-    return ", ".join(f"{count} {word}" for word, count in counts.most_common())
+    return ", ".join(f"{count} {word}" for word, count in flag_counts(left).items())
 
 
 def summary(result: xr.Dataset, clear: bool) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from seastate_core import plural
 from seastate_core.forecasts import in_words, plain_time, plain_unit
 from seastate_core.results import flagged
 
@@ -11,7 +12,7 @@ def summary(result: xr.Dataset, replay: bool) -> str:
     quantities = [result.sel(response=name) for name in result["response"].values]
     if replay:
         issues = len(np.unique(result["issued"].values))
-        text = f"Replay of {issues} forecast{'s' * (issues > 1)}. "
+        text = f"Replay of {plural(issues, 'forecast')}. "
     else:
         text = f"Forecast issued {plain_time(result['issued'].values[0])} UTC. "
     text += " ".join(map(_skill if replay else _peak, quantities))

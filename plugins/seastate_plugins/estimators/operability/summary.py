@@ -7,7 +7,7 @@ import xarray as xr
 
 from seastate_core import plural
 from seastate_core.forecasts import plain_time
-from seastate_core.results import flagged
+from seastate_core.results import flag_counts, flagged
 
 
 def next_window(starts: xr.Dataset, windows: xr.Dataset, described: Mapping[str, str]) -> str:
@@ -32,7 +32,7 @@ def next_window(starts: xr.Dataset, windows: xr.Dataset, described: Mapping[str,
     time, probability = starts["time"].values, starts["probability"].values
     text = f"No {length} window from {plain_time(time[0])} to {plain_time(time[-1])} UTC"
     if np.isnan(probability).all():
-        words = sorted({word for flag in starts["flag"].values for word in flag.split()})
+        words = sorted(flag_counts(starts["flag"].values))
         return f"{text}: no start is covered for the whole operation ({', '.join(words)})."
     if not np.nanmax(probability):
         names, counts = np.unique(starts["limiting"].values[probability == 0], return_counts=True)
@@ -76,7 +76,7 @@ def workable_share(result: xr.Dataset) -> str:
 def replayed(result: xr.Dataset) -> str:
     """How often the starts that a replay called workable proved to be so."""
     issues = len(np.unique(result["issued"].values))
-    text = f"Replay of {issues} forecast{'s' * (issues > 1)}: "
+    text = f"Replay of {plural(issues, 'forecast')}: "
     called = result["workable"].values & np.isfinite(result["outcome"].values)
     if not called.any():
         return text + "no start time that was called workable has measurements to check it by."

@@ -15,17 +15,9 @@ def _hours(hours: float) -> str:
     return f"{hours:,.0f} h" if hours >= 10 else f"{round(hours, 1):g} h"
 
 
-def _counted(count: float, word: str) -> str:
-    return f"{count:,.9g} {word}{'s' * bool(count != 1)}"
-
-
 def _length(record: Record) -> str:
     days = (record.time[-1] - record.time[0]) / HOUR / 24
-    return (
-        _counted(round(days / 365.25, 1), "year")
-        if days >= 364
-        else _counted(round(days, 1), "day")
-    )
+    return plural(round(days / 365.25, 1), "year") if days >= 364 else plural(round(days, 1), "day")
 
 
 def summary(result: xr.Dataset, record: Record, free: bool) -> str:
@@ -74,7 +66,7 @@ def summary(result: xr.Dataset, record: Record, free: bool) -> str:
     few = ", which is too few to show a bad year" * bool(1 <= whole["years"] < _FEW_YEARS)
     texts.append(f"This rests on {_length(record)} of waves{few}.")
     if gaps := int(record.gaps.sum()):
-        texts.append(f"They have {_counted(gaps, 'gap')}, taken as unworkable.")
+        texts.append(f"They have {plural(gaps, 'gap')}, taken as unworkable.")
     return " ".join(texts)
 
 
@@ -98,7 +90,7 @@ def report(result: xr.Dataset, record: Record, headings: Array, context: Estimat
     if record.gaps.any():
         met, lost = whole["in_gap"].item(), steps[record.gaps].sum()
         (context.warn if met > NOTABLE * total else context.note)(
-            f"The waves have {_counted(int(record.gaps.sum()), 'gap')}, of {_hours(lost)} "
+            f"The waves have {plural(int(record.gaps.sum()), 'gap')}, of {_hours(lost)} "
             f"in all. A gap is never workable, so the durations are too long for "
             f"{plural(met, 'operation')} that would wait through one."
         )
@@ -117,11 +109,11 @@ def report(result: xr.Dataset, record: Record, headings: Array, context: Estimat
                 "a period or a direction that the RAO covers" if limit.response else limit.quantity
             )
             (context.warn if unknown > 0.01 * total else context.note)(
-                f"limits.{limit.key} cannot be judged in {_counted(unknown, 'record')}, for lack of "
+                f"limits.{limit.key} cannot be judged in {plural(unknown, 'record')}, for lack of "
                 f"{lacks}. Such a record is never workable."
             )
     if withheld := record.withheld(headings).sum():
         (context.warn if withheld > 0.01 * total else context.note)(
-            f"A limit counts as exceeded in {_counted(withheld, 'record')} only because waves beyond "
+            f"A limit counts as exceeded in {plural(withheld, 'record')} only because waves beyond "
             "the RAO's periods could take the motion over it. Extend the RAO's periods."
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seastate_core import InputError, JobError, Location
+from seastate_core import InputError, JobError, Location, plural
 from seastate_core.conventions import Array
 from seastate_core.reading import METRES, metres_from_gravity
 from seastate_plugins.raos.hull.mesh_files import MeshFile, read_mesh
@@ -126,7 +126,7 @@ def _closed(panels: Array, remarks: Remarks) -> Array:
         share = sum(sizes) / areas(panels).sum()
         x, y, z = fans[int(np.argmax(sizes))][0, 2].round(3) + 0
         holes = (
-            f"{len(fans)} hole{'s' * (len(fans) > 1)} under water, of {100 * share:.1f} % of the "
+            f"{plural(len(fans), 'hole')} under water, of {100 * share:.1f} % of the "
             f"wetted area, with the largest around x = {x:.3g}, y = {y:.3g}, z = {z:.3g} m"
         )
         if share > MOST_HOLES:
